@@ -1,0 +1,14 @@
+//! The Fortran front end: from source files to the program representation of `doall-ir`.
+//!
+//! It knows every dialect and source form that doall reads, and must not know any analysis. The syntax tree is private
+//! to this crate.
+
+#![allow(dead_code)]
+
+mod ast;
+mod files;
+mod limits;
+mod options;
+
+pub use files::{Encoding, FileInfo};
+pub use options::{Input, Options, SourceForm};
