@@ -9,6 +9,10 @@ mod ast;
 mod files;
 mod limits;
 mod options;
+mod parser;
+mod preprocess;
+mod prescan;
+mod trail;
 
 pub use files::{Encoding, FileInfo};
 pub use options::{Input, Options, SourceForm};

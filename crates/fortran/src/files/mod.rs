@@ -1,13 +1,24 @@
 //! Finds, reads and parses the files of a program.
 
 mod encoding;
+mod reading;
+mod store;
+mod walk;
 
-use doall_ir::{Diagnostic, FileId, IdVec, Sources, Span};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use doall_ir::{Diagnostic, FileId, Id, IdVec, SourceFile, Sources, Span};
+use rayon::prelude::*;
 
 pub use encoding::Encoding;
+use reading::Reading;
+use store::Loaded;
+pub(crate) use store::{Opened, Store};
 
 use crate::ast::File;
-use crate::{Input, Options, SourceForm};
+use crate::{Input, Options, SourceForm, limits, parser};
 
 /// How a file was read: what a rewriter must know to edit it.
 #[derive(Clone, Debug)]
@@ -27,7 +38,7 @@ pub struct FileInfo {
     pub only_included: bool,
     /// Its `#` lines with their continuations, without the last line end, in order.
     pub preprocessor_lines: Vec<Span>,
-    /// The runs of whole lines that a conditional switched off in at least one reading, in order.
+    /// The runs of whole lines that a conditional switched off in at least one reading, and the `D` lines, in order.
     pub inactive: Vec<Span>,
 }
 
@@ -41,7 +52,7 @@ impl FileInfo {
 /// The syntax of a whole program.
 #[derive(Debug, Default)]
 pub(crate) struct Parsed {
-    /// Every file that was read or could not be, included ones too, in the order of their paths.
+    /// Every file that was read or could not be: those given and then those only found, each in the order of their paths.
     pub sources: Sources,
     /// How each was read.
     pub infos: IdVec<FileId, FileInfo>,
@@ -52,6 +63,123 @@ pub(crate) struct Parsed {
 }
 
 /// Reads and parses a program, its files in parallel. Whatever goes wrong becomes a diagnostic.
-pub(crate) fn parse(_inputs: &[Input], _options: &Options) -> Parsed {
-    Parsed::default()
+pub(crate) fn parse(inputs: &[Input], options: &Options) -> Parsed {
+    let (store, given) = Store::new(walk::Listing::new(inputs), &options.include_folders);
+    let read = |file| {
+        let mut reading = reading::read(&store, file, options);
+        if !reading.scan.has_included_statements() {
+            reading.scan.release_statements();
+        }
+        reading
+    };
+    let mut readings: Vec<Reading> = given.par_iter().map(read).collect();
+    let is_source: Vec<bool> = only_included(&readings).into_iter().map(|included| !included).collect();
+    readings.retain(|reading| is_source[reading.tree.id.index()]);
+
+    let order = file_order(given, &readings);
+    let loaded = store.into_files();
+    let mut ids: IdVec<FileId, FileId> = (0..loaded.len()).map(FileId::new).collect();
+    for (index, (provisional, _)) in order.iter().enumerate() {
+        ids[*provisional] = FileId::new(index);
+    }
+    readings.par_iter_mut().for_each(|reading| renumber(reading, &ids));
+
+    let mut parsed = Parsed::default();
+    parsed.add_sources(order, loaded, &is_source);
+    // The first reading of a file has the last word on its layout.
+    readings.into_iter().rev().for_each(|reading| parsed.add_reading(reading));
+    parsed.files.reverse();
+    for info in parsed.infos.values_mut() {
+        put_in_order(&mut info.preprocessor_lines);
+        put_in_order(&mut info.inactive);
+    }
+    put_in_order(&mut parsed.diagnostics);
+    parsed
+}
+
+fn put_in_order<T: Ord>(items: &mut Vec<T>) {
+    items.sort();
+    items.dedup();
+}
+
+/// For each given file, whether another includes it. Files that include each other stay, to have that reported.
+fn only_included(readings: &[Reading]) -> Vec<bool> {
+    let mut included = vec![false; readings.len()];
+    for reading in readings {
+        for file in reading.scan.trail.files.keys().filter(|file| file.index() < readings.len()) {
+            included[file.index()] |= !readings[file.index()].scan.trail.files.contains_key(&reading.tree.id);
+        }
+    }
+    included
+}
+
+/// The provisional id and the path of each file that the readings use, in their final order.
+fn file_order(given: Vec<Opened>, readings: &[Reading]) -> Vec<(FileId, PathBuf)> {
+    let mut found = BTreeMap::new();
+    let uses = readings.iter().flat_map(|reading| &reading.scan.trail.files);
+    for (&file, usage) in uses.filter(|(file, _)| file.index() >= given.len()) {
+        found.entry(file).or_insert_with(|| usage.path.clone());
+    }
+    let mut found: Vec<_> = found.into_iter().collect();
+    found.sort_by(|a, b| a.1.cmp(&b.1));
+    given.into_iter().map(|opened| (opened.file.id, opened.path)).chain(found).collect()
+}
+
+/// Gives the files their final ids. A tree that holds others than its own is built anew, which is about as fast as a
+/// walk over all its spans would be.
+fn renumber(reading: &mut Reading, ids: &IdVec<FileId, FileId>) {
+    let changed = reading.scan.trail.renumber(ids);
+    if changed && reading.scan.has_included_statements() {
+        (reading.tree, reading.diagnostics) = parser::parse(reading.tree.id, &reading.scan);
+    }
+    reading.scan.release_statements();
+}
+
+impl Parsed {
+    fn add_sources(&mut self, order: Vec<(FileId, PathBuf)>, loaded: Vec<Arc<Loaded>>, is_source: &[bool]) {
+        let mut loaded: Vec<Loaded> = loaded.into_iter().map(Arc::unwrap_or_clone).collect();
+        let mut texts = Vec::new();
+        for (provisional, path) in order {
+            let Loaded { contents, problem, .. } = &mut loaded[provisional.index()];
+            let file = self.infos.push(FileInfo {
+                form: SourceForm::Fixed,
+                line_length: None,
+                encoding: contents.encoding,
+                byte_order_mark: contents.byte_order_mark,
+                preprocessed: false,
+                only_included: is_source.get(provisional.index()) != Some(&true),
+                preprocessor_lines: Vec::new(),
+                inactive: Vec::new(),
+            });
+            if let Some(mut problem) = problem.take() {
+                problem.span.file = file;
+                self.diagnostics.push(problem);
+            }
+            texts.push((path, std::mem::take(&mut contents.text)));
+        }
+        self.sources = texts.into_par_iter().map(|(path, text)| SourceFile::new(path, text)).collect::<Vec<_>>().into();
+    }
+
+    fn add_reading(&mut self, Reading { scan, tree, mut diagnostics }: Reading) {
+        for (file, usage) in scan.trail.files {
+            let info = &mut self.infos[file];
+            (info.form, info.line_length) = (scan.layout.form, scan.layout.line_length);
+            info.preprocessed |= usage.preprocessed;
+            let span = |bytes: std::ops::Range<u32>| Span { file, start: bytes.start, end: bytes.end };
+            info.preprocessor_lines.extend(usage.preprocessor_lines.into_iter().map(span));
+            info.inactive.extend(usage.inactive.into_iter().map(span));
+        }
+        diagnostics.extend(scan.trail.diagnostics);
+        put_in_order(&mut diagnostics);
+        // A cause, such as a limit or the source form, says more than the syntax errors that follow from it.
+        diagnostics.sort_by_key(|diagnostic| diagnostic.code == "syntax");
+        if let Some(first_hidden) = diagnostics.get(limits::DIAGNOSTICS) {
+            let message = format!("{} more problems are not shown", diagnostics.len() - limits::DIAGNOSTICS);
+            let summary = Diagnostic::error("limit", first_hidden.span, message);
+            diagnostics.truncate(limits::DIAGNOSTICS);
+            diagnostics.push(summary);
+        }
+        self.diagnostics.append(&mut diagnostics);
+        self.files.push(tree);
+    }
 }
