@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::{
     Area, AreaId, CallGraph, IdVec, Location, Memory, Procedure, ProcedureId, Regions, Sources, Span, Storage,
-    StorageId, Variable, VariableId, Zone, ZoneId, cycles,
+    StorageId, StorageKind, Variable, VariableId, Zone, ZoneId, cycles,
 };
 
 /// What a front end makes.
@@ -97,6 +97,11 @@ impl Program {
     /// Whether [`Access::Globals`](crate::Access::Globals) covers an area.
     pub fn is_global(&self, area: AreaId) -> bool {
         self.storage_of(area).frame().is_none() || self[area].is_indirect
+    }
+
+    /// Whether an area is the data behind a pointer that is local to a call. The data may outlive the pointer.
+    pub fn is_local_pointer(&self, area: AreaId) -> bool {
+        self[self[area].variables[0]].is_pointer && matches!(self.storage_of(area).kind, StorageKind::Local(_))
     }
 
     /// The variables through which a procedure's text reaches an area.
