@@ -1,6 +1,6 @@
 //! Sets of zones, and how they cross a call.
 
-use doall_ir::{Actual, IdSet, Place, ProcedureId, Program, Shape, Subscript, VariableId, ZoneId};
+use doall_ir::{Actual, IdSet, Place, ProcedureId, Program, Shape, VariableId, ZoneId};
 
 use crate::{Describe, Fact, Site};
 
@@ -25,6 +25,11 @@ impl Zones {
     /// Adds every zone of a variable.
     pub fn add(&mut self, program: &Program, variable: VariableId) {
         self.listed.extend(program.memory().zones_of(variable));
+    }
+
+    /// Adds every zone of another set.
+    pub fn add_all(&mut self, other: &Zones) {
+        *self = std::mem::take(self).union(other);
     }
 
     /// Adds the zones of a place if it is a whole variable, and one that always means the same storage.
@@ -82,7 +87,8 @@ impl Zones {
     }
 
     /// The zones that mean the same in a procedure and in its callers. A local pointer's data outlives the call.
-    fn outside(&self, program: &Program, procedure: ProcedureId) -> Self {
+    #[must_use]
+    pub fn outside(&self, program: &Program, procedure: ProcedureId) -> Self {
         self.clone().filter(|zone| {
             let area = program[zone].area;
             !program.is_in_frame(area, procedure) || program.is_local_pointer(area)
@@ -137,8 +143,7 @@ impl Zones {
 /// Whether every byte of an actual belongs to its dummy.
 fn covers(program: &Program, dummy: VariableId, actual: &Place) -> bool {
     let (dummy, variable) = (&program[dummy], &program[actual.variable]);
-    let is_element = variable.rank() == 0 || matches!(actual.subscripts[..], [Subscript::Index(_), ..]);
-    dummy.ty == variable.ty && if dummy.rank() == 0 { is_element } else { dummy.shape != Shape::Explicit }
+    dummy.ty == variable.ty && dummy.rank() == variable.rank() && (dummy.rank() == 0 || dummy.shape != Shape::Explicit)
 }
 
 impl FromIterator<ZoneId> for Zones {

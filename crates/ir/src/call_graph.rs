@@ -28,6 +28,7 @@ pub struct CallGraph {
     components: Vec<Vec<ProcedureId>>,
     component_of: IdVec<ProcedureId, usize>,
     is_open: IdVec<ProcedureId, bool>,
+    is_host: IdVec<ProcedureId, bool>,
 }
 
 impl CallGraph {
@@ -63,7 +64,9 @@ impl CallGraph {
             };
             is_open[id] = procedure.is_exported || (is_open[id] && !called_from_above());
         }
-        Self { calls, callers, components, component_of, is_open }
+        let mut is_host = procedures.map(|_| false);
+        procedures.values().iter().filter_map(|procedure| procedure.host).for_each(|host| is_host[host] = true);
+        Self { calls, callers, components, component_of, is_open, is_host }
     }
 
     /// The calls that a procedure makes, in the order of their blocks.
@@ -89,6 +92,11 @@ impl CallGraph {
     /// Whether a procedure may call itself, directly or not.
     pub fn is_recursive(&self, procedure: ProcedureId) -> bool {
         self.calls[procedure].iter().any(|site| self.component_of[site.callee] == self.component_of[procedure])
+    }
+
+    /// Whether other procedures are nested in a procedure, so that calls below it may reach its locals.
+    pub fn is_host(&self, procedure: ProcedureId) -> bool {
+        self.is_host[procedure]
     }
 
     /// Whether a procedure must be taken to have unknown callers: it is exported, or nothing calls it.

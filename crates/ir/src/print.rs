@@ -66,17 +66,15 @@ impl Display for StorageKind {
 
 impl Display for ActionKind {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            ActionKind::Output => f.write_str("output"),
-            ActionKind::Input => f.write_str("input"),
-            ActionKind::File(keyword) => write!(f, "file {keyword}"),
-            ActionKind::Allocate => f.write_str("allocate"),
-            ActionKind::Deallocate => f.write_str("deallocate"),
-            ActionKind::Stateful(name) => write!(f, "stateful {name}"),
-            ActionKind::Pure(name) => write!(f, "pure {name}"),
-            ActionKind::Absent(name) => write!(f, "absent {name}"),
-            ActionKind::Unsupported(what) => write!(f, "unsupported {what}"),
-        }
+        let class = match self {
+            ActionKind::Output | ActionKind::Input | ActionKind::Allocate | ActionKind::Deallocate => "",
+            ActionKind::File(_) => "file ",
+            ActionKind::Stateful(_) => "stateful ",
+            ActionKind::Pure(_) => "pure ",
+            ActionKind::Absent(_) => "absent ",
+            ActionKind::Unsupported(_) => "unsupported ",
+        };
+        write!(f, "{class}{}", self.subject())
     }
 }
 

@@ -127,6 +127,21 @@ pub enum ActionKind {
     Unsupported(String),
 }
 
+impl ActionKind {
+    /// The name of the procedure, or a few words for the statement.
+    pub fn subject(&self) -> &str {
+        match self {
+            ActionKind::Output => "output",
+            ActionKind::Input => "input",
+            ActionKind::Allocate => "allocate",
+            ActionKind::Deallocate => "deallocate",
+            ActionKind::File(keyword) => keyword,
+            ActionKind::Stateful(name) | ActionKind::Pure(name) | ActionKind::Absent(name) => name,
+            ActionKind::Unsupported(what) => what,
+        }
+    }
+}
+
 /// One thing that a statement does to memory.
 #[derive(Clone, Copy, Debug)]
 pub enum Access<'a> {

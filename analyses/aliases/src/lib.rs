@@ -1,0 +1,85 @@
+//! Which areas may share storage although they differ: dummies that a call binds to one variable, and pointers.
+//!
+//! The standard forbids a call to overlap dummies that are modified, but old programs do it, so each call is looked at.
+//! Only callers outside the program are trusted to obey.
+//!
+//! This crate must not know anything that an outside plugin could not use.
+
+mod dummies;
+mod points_to;
+
+use std::sync::Arc;
+
+use doall_framework::{Analysis, Component, Fact, Result, Scope, Session, Show, Solution};
+use doall_ir::{AreaId, ProcedureId, Program};
+
+use crate::dummies::DummyAliases;
+use crate::points_to::PointsTo;
+
+/// Takes every call to obey the standard's rule on overlapping arguments, as SUIF did.
+pub const TRUST_ARGUMENTS: Component = Component::optional(
+    "trust-arguments",
+    "assume, as the standard and SUIF do, that no call overlaps arguments that are modified (unsafe if one does)",
+);
+
+/// The alias analysis.
+pub struct Aliases;
+
+impl Analysis for Aliases {
+    const NAME: &'static str = "aliases";
+    const SUMMARY: &'static str = "dummies and pointers that may share storage with other variables";
+    const COMPONENTS: &'static [Component] = &[TRUST_ARGUMENTS];
+    type Output = Aliasing;
+
+    fn run(session: &Session) -> Result<Aliasing> {
+        let pointers = Arc::new(PointsTo::new(session)?);
+        let problem = DummyAliases { pointers: pointers.clone(), is_trusted: session.is_on(TRUST_ARGUMENTS) };
+        Ok(Aliasing { pointers, dummies: session.solve(problem)? })
+    }
+}
+
+/// Which areas may share storage, in each procedure.
+pub struct Aliasing {
+    pointers: Arc<PointsTo>,
+    dummies: Solution<DummyAliases>,
+}
+
+impl Aliasing {
+    /// The pairs of areas that some call of a procedure makes overlap. The first of each is a dummy.
+    pub fn pairs<'a>(&'a self, program: &'a Program, procedure: ProcedureId) -> impl Iterator<Item = (AreaId, AreaId)> {
+        self.dummies.first(program, procedure).context().iter()
+    }
+
+    /// Whether a pointer may stand for some of an area's storage.
+    pub fn is_pointed_at(&self, area: AreaId) -> bool {
+        self.pointers.is_pointed_at(area)
+    }
+
+    /// Whether two different areas may overlap through a pointer.
+    pub fn may_share_target(&self, program: &Program, a: AreaId, b: AreaId) -> bool {
+        self.pointers.may_alias(program, a, b)
+    }
+
+    /// Whether two different areas may overlap while a procedure runs.
+    pub fn may_alias(&self, program: &Program, procedure: ProcedureId, a: AreaId, b: AreaId) -> bool {
+        let pairs = self.dummies.first(program, procedure).context();
+        pairs.contains((a, b)) || pairs.contains((b, a)) || self.may_share_target(program, a, b)
+    }
+}
+
+impl Show for Aliasing {
+    fn facts(&self, program: &Program, procedure: ProcedureId, scope: Scope) -> Vec<Fact> {
+        if scope != Scope::Procedure {
+            return Vec::new();
+        }
+        let own = program[procedure].variables.iter().map(|&variable| program.memory().area_of(variable));
+        let pointed: Vec<_> = own.filter(|&area| self.is_pointed_at(area)).collect();
+        let through_pointers = pointed.iter().flat_map(|&a| pointed.iter().map(move |&b| (a, b)));
+        let through_pointers = through_pointers.filter(|&(a, b)| a < b && self.may_share_target(program, a, b));
+        let fact = |(a, b)| {
+            let names = [a, b].map(|area| program.name_of(procedure, area));
+            Fact::new(format!("{} may overlap {}", names[0], names[1])).with("variables", names.as_slice())
+        };
+        self.pairs(program, procedure).chain(through_pointers).map(fact).collect()
+    }
+}

@@ -1,0 +1,169 @@
+//! Inclusion-based points-to analysis, insensitive to flow and context.
+//!
+//! Each area stands for a set of objects. A variable that owns its storage stands for itself, and so does a pointer
+//! that is allocated. Pointer assignments and calls copy sets from area to area.
+
+use doall_framework::{Context, FlowInsensitive, Point, Result, Session, Site};
+use doall_ir::{ActionKind, Actual, AreaId, IdSet, IdVec, Program, Statement, StatementKind, Type};
+
+/// What a statement says about where an area may be.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Flow {
+    /// The first area may stand for whatever the second does.
+    Copy(AreaId, AreaId),
+    /// The area gets storage of its own.
+    Allocate(AreaId),
+    /// Code that cannot be seen may point it anywhere, or keep a pointer to it.
+    Escape(AreaId),
+    /// That code reaches all global areas.
+    EscapeGlobals,
+}
+
+/// Collects the flows of each procedure. They name areas of any procedure, so nothing goes up through calls.
+struct Flows;
+
+impl FlowInsensitive for Flows {
+    type Facts = IdSet<Flow>;
+
+    fn statement(&self, cx: Context<'_>, _: Point, statement: &Statement, flows: &mut Self::Facts) {
+        let area = |place: &doall_ir::Place| cx.program.memory().area_of(place.variable);
+        match &statement.kind {
+            StatementKind::Point { pointer, target: Some(target) } => {
+                flows.extend([Flow::Copy(area(pointer), area(target))])
+            }
+            StatementKind::Action(action) if action.kind == ActionKind::Allocate => {
+                flows.extend(action.writes.iter().map(|place| Flow::Allocate(area(place))));
+            }
+            StatementKind::Action(action) => {
+                if let ActionKind::Absent(_)
+                | ActionKind::Unsupported(_)
+                | ActionKind::Pure(_)
+                | ActionKind::Stateful(_) = action.kind
+                {
+                    let read = action.reads.iter().filter_map(|value| value.as_place());
+                    let places = action.writes.iter().chain(&action.may_write).chain(read).map(area);
+                    flows.extend(places.filter(|&area| cx.program[area].is_indirect).map(Flow::Escape));
+                }
+                flows.extend(action.touches_globals.then_some(Flow::EscapeGlobals));
+            }
+            _ => {}
+        }
+    }
+
+    fn union(&self, flows: &mut Self::Facts, inner: &Self::Facts) {
+        *flows = std::mem::take(flows).union(inner);
+    }
+
+    fn up_call(&self, site: &Site<'_>, _: &Self::Facts, flows: &mut Self::Facts) {
+        let program = site.caller.program;
+        for (dummy, actual) in site.bindings() {
+            if let Actual::Place(place) = actual {
+                let (to, from) = (program.memory().area_of(dummy), program.memory().area_of(place.variable));
+                flows.insert(Flow::Copy(to, from));
+                flows.extend(program[dummy].is_pointer.then_some(Flow::Copy(from, to)));
+            }
+        }
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Objects {
+    /// The areas that own the objects. Only those that pointers can reach are listed.
+    known: IdSet<AreaId>,
+    /// Whether it may be an object that unseen code knows.
+    has_escaped: bool,
+}
+
+/// The objects that each area may stand for. It is empty for a program with no pointer.
+pub(crate) struct PointsTo {
+    objects: IdVec<AreaId, Objects>,
+}
+
+impl PointsTo {
+    pub(crate) fn new(session: &Session) -> Result<Self> {
+        let program = session.program();
+        let areas = program.memory().areas();
+        if !areas.ids().any(|area| is_pointer(program, area)) {
+            return Ok(Self { objects: IdVec::new() });
+        }
+        let collected = session.collect(Flows)?;
+        let flows: IdSet<Flow> = program.procedures().ids().flat_map(|id| collected.of_procedure(id).iter()).collect();
+
+        let mut objects = areas.map(|_| Objects::default());
+        let mut copies = areas.map(|_| Vec::new());
+        let has_open = program.procedures().ids().any(|id| program[id].is_exported);
+        let globals_escape = has_open || flows.contains(Flow::EscapeGlobals);
+        for (id, _) in areas.iter().filter(|(_, area)| area.is_indirect) {
+            let storage = program.storage_of(id);
+            objects[id].has_escaped = match storage.frame() {
+                None => globals_escape,
+                Some(owner) => storage.is_dummy() && program.call_graph().is_open(owner),
+            };
+        }
+        let mut sources = areas.map(|_| Vec::new());
+        for flow in flows.iter() {
+            match flow {
+                Flow::Copy(to, from) => {
+                    copies[from].push(to);
+                    sources[to].push(from);
+                }
+                Flow::Allocate(area) if is_pointer(program, area) => objects[area].known.extend([area]),
+                Flow::Escape(area) => objects[area].has_escaped = true,
+                Flow::Allocate(_) | Flow::EscapeGlobals => {}
+            }
+        }
+        // A pointer may be aimed at a dummy whose actual is no target, so that actual is an object too.
+        let mut reachable: Vec<_> = areas.ids().filter(|&area| areas[area].is_indirect).collect();
+        while let Some(area) = reachable.pop() {
+            if !is_pointer(program, area) || objects[area].has_escaped {
+                objects[area].known.insert(area);
+            }
+            reachable.append(&mut sources[area]);
+        }
+        propagate(&mut objects, &copies);
+        Ok(Self { objects })
+    }
+
+    pub(crate) fn is_pointed_at(&self, area: AreaId) -> bool {
+        self.objects.get(area).is_some_and(|objects| objects.has_escaped || !objects.known.is_empty())
+    }
+
+    /// Overlaps in which no pointer takes part are the business of [`crate::dummies`].
+    pub(crate) fn may_alias(&self, program: &Program, a: AreaId, b: AreaId) -> bool {
+        let (Some(first), Some(second)) = (self.objects.get(a), self.objects.get(b)) else { return false };
+        let ty = |area: AreaId| program[program[area].variables[0]].ty;
+        let may_be_alike = match (ty(a), ty(b)) {
+            (Type::Opaque, _) | (_, Type::Opaque) | (Type::Character(_), Type::Character(_)) => true,
+            (Type::Real(part), Type::Complex(whole)) | (Type::Complex(whole), Type::Real(part)) => whole / 2 == part,
+            (first, second) => first == second,
+        };
+        let shares = first.known.iter().any(|object| second.known.contains(object));
+        (is_pointer(program, a) || is_pointer(program, b))
+            && (shares || (may_be_alike && first.has_escaped && second.has_escaped))
+    }
+}
+
+fn is_pointer(program: &Program, area: AreaId) -> bool {
+    program[program[area].variables[0]].is_pointer
+}
+
+/// Copies sets along the edges until nothing grows. An object that escapes through one area has escaped for all.
+fn propagate(objects: &mut IdVec<AreaId, Objects>, copies: &IdVec<AreaId, Vec<AreaId>>) {
+    let mut pending: Vec<_> = objects.ids().filter(|&area| objects[area] != Objects::default()).collect();
+    while let Some(from) = pending.pop() {
+        let source = objects[from].clone();
+        for &to in &copies[from] {
+            let known = objects[to].known.clone().union(&source.known);
+            let grown = Objects { known, has_escaped: objects[to].has_escaped || source.has_escaped };
+            if grown != objects[to] {
+                objects[to] = grown;
+                pending.push(to);
+            }
+        }
+        for owner in source.known.iter().filter(|_| source.has_escaped) {
+            if !std::mem::replace(&mut objects[owner].has_escaped, true) {
+                pending.push(owner);
+            }
+        }
+    }
+}
