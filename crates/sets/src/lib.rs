@@ -8,6 +8,7 @@
 //! | [`Set`] | a union of polyhedra, with exact operations |
 //! | [`May`], [`Must`] | a set that stands for another from above or from below, with operations that never fail |
 //! | [`Map`] | a relation |
+//! | [`Quast`] | the lexicographic minimum or maximum of a set or a map, by parametric integer programming |
 //!
 //! ```
 //! use doall_sets::Set;
@@ -29,10 +30,12 @@ mod answer;
 mod approximate;
 mod coalesce;
 mod dense;
+mod extremes;
 mod linear;
 mod map;
 mod points;
 mod polyhedron;
+mod quast;
 mod set;
 mod space;
 mod text;
@@ -44,6 +47,7 @@ pub use linear::{Constraint, Linear, Relation};
 pub use map::Map;
 pub use points::Sample;
 pub use polyhedron::Polyhedron;
+pub use quast::{Extreme, Quast, Quotient, Selection};
 pub use set::Set;
 pub use text::ParseError;
 pub use variables::{Bound, Bounds};

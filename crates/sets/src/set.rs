@@ -130,10 +130,10 @@ impl<P: Parameter> Set<P> {
         assert_same_rank(self.rank, joint_rank(self.rank, context.rank));
         let mut result = Set::empty(self.rank);
         for piece in &self.pieces {
-            let met: Vec<_> = context.pieces.iter().filter(|part| !part.is_disjoint(piece).is_yes()).cloned().collect();
-            if !met.is_empty() {
-                let space = Space::of(self.rank, met.iter().chain([piece]));
-                let gist = space.with_all(&met, |met| space.lift(piece).into_owned().gist(met, &mut Budget::new()));
+            if !context.pieces.iter().all(|part| part.is_disjoint(piece).is_yes()) {
+                let space = Space::of(self.rank, context.pieces.iter().chain([piece]));
+                let system = space.lift(piece).into_owned();
+                let gist = space.with_all(&context.pieces, |parts| system.gist(parts, &mut Budget::new()));
                 result.absorb(space.lower(gist));
             }
         }

@@ -1,5 +1,6 @@
 //! The algorithms, on dense rows of machine integers. Here a variable is only a column.
 
+mod decision;
 mod definite;
 mod hull;
 mod implication;
@@ -7,15 +8,19 @@ mod int;
 mod locals;
 mod merge;
 mod normal;
+mod pip;
 mod points;
 mod project;
 mod solve;
 mod subtract;
 mod system;
+mod tableau;
 
+pub(crate) use decision::{Form, Quotients, Tree};
 pub(crate) use hull::{convex_hull, simple_hull};
 pub(crate) use int::Int;
 pub(crate) use merge::{Merged, distance, merge};
+pub(crate) use pip::lexicographic_minimum;
 pub(crate) use subtract::{covers, subtract};
 pub(crate) use system::{CONSTANT, FIRST, KIND, Row, RowBuffer, System};
 
@@ -29,7 +34,12 @@ pub(crate) struct Budget(usize);
 
 impl Budget {
     pub(crate) fn new() -> Budget {
-        Budget(1_000_000)
+        Budget::of(1)
+    }
+
+    /// The budget of so many ordinary operations.
+    fn of(operations: usize) -> Budget {
+        Budget(operations * 1_000_000)
     }
 
     #[inline]

@@ -1,4 +1,5 @@
-//! Whether constraints have an integer solution: a test on signs alone, and then Pugh's Omega test.
+//! Whether constraints have an integer solution: a test on signs alone, and then Pugh's Omega test, which turns
+//! to branch and bound where its eliminations would make many rows.
 
 use smallvec::SmallVec;
 
@@ -6,6 +7,11 @@ use super::locals::Shadow;
 use super::normal::tighten_comparison;
 use super::{Budget, CONSTANT, Checked, FIRST, Int, KIND, Row, System};
 use crate::Limit;
+
+/// Past so many new rows in an exact elimination, the simplex method is tried first.
+const MOST_CHEAP_PAIRS: usize = 16;
+/// The same for the rows of a system that has no exact elimination.
+const MOST_CHEAP_ROWS: usize = 6;
 
 /// Whether `rows`, all of one width, have a common integer solution.
 pub(super) fn is_feasible<'a>(rows: impl Iterator<Item = &'a [i64]>, budget: &mut Budget) -> Checked<bool> {
@@ -113,11 +119,16 @@ impl<T: Int> System<T> {
                 Ok(true) => continue,
                 Ok(false) => {}
             }
-            match self.cheapest_variable() {
-                None => return Ok(true),
-                Some((column, true)) => self = self.shadow(column, Shadow::Real)?,
-                Some((column, false)) => return self.search(column, budget),
+            let Some((column, is_exact)) = self.cheapest_variable() else { return Ok(true) };
+            let is_hard =
+                if is_exact { self.pair_count(column) > MOST_CHEAP_PAIRS } else { self.len() > MOST_CHEAP_ROWS };
+            if is_hard && let Some(answer) = self.branch_and_bound(budget)? {
+                return Ok(answer);
             }
+            if !is_exact {
+                return self.search(column, budget);
+            }
+            self = self.shadow(column, Shadow::Real)?;
         }
     }
 

@@ -3,6 +3,7 @@
 mod lexer;
 mod parse;
 mod print;
+mod print_quast;
 
 /// Why a text is not a set or a map.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

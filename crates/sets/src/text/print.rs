@@ -51,11 +51,11 @@ format_as_isl!(Polyhedron, Set, Map);
 
 /// A distinct identifier for each column from [`FIRST`] on.
 #[derive(Clone, Default)]
-pub(crate) struct Names(Vec<String>);
+pub(super) struct Names(Vec<String>);
 
 impl Names {
     /// Names the next column as nearly `wanted` as isl allows.
-    pub(crate) fn push(&mut self, wanted: &str) {
+    pub(super) fn push(&mut self, wanted: &str) {
         let words =
             wanted.split(|next: char| !next.is_ascii_alphanumeric() && next != '_').filter(|word| !word.is_empty());
         let mut name = words.collect::<Vec<_>>().join("_");
@@ -68,8 +68,20 @@ impl Names {
         self.0.push(name);
     }
 
+    /// Names the next `rank` columns as `wanted`, or by their position when those run out.
+    pub(super) fn push_dims(&mut self, rank: usize, wanted: &[&str]) {
+        for dim in 0..rank {
+            self.push(&wanted.get(dim).map_or_else(|| format!("p{}", dim + 1), |&name| name.to_owned()));
+        }
+    }
+
+    /// A sum, in parentheses unless it is one name.
+    pub(super) fn operand(&self, sum: String) -> String {
+        if self.0.contains(&sum) { sum } else { format!("({sum})") }
+    }
+
     /// `sign` times the form of `row`, without the variable in column `skip`, plus `shift`. Positive terms come first.
-    pub(crate) fn sum(&self, row: &[i64], skip: usize, sign: i128, shift: i128) -> String {
+    pub(super) fn sum(&self, row: &[i64], skip: usize, sign: i128, shift: i128) -> String {
         let variables = (FIRST..row.len()).rev().filter(|&column| column != skip);
         let mut terms: Vec<(i128, &str)> =
             variables.map(|column| (sign * i128::from(row[column]), &*self.0[column - FIRST])).collect();
@@ -103,7 +115,7 @@ impl Names {
     }
 
     /// One row, solved for its last variable.
-    pub(crate) fn constraint(&self, row: &[i64]) -> String {
+    pub(super) fn constraint(&self, row: &[i64]) -> String {
         let Some(column) = row.last_variable() else { return "false".to_owned() };
         let subject = self.subject(row, column);
         if row.is_equality() {
@@ -112,8 +124,7 @@ impl Names {
             let (limit, or_equal) = self.limit(row, column);
             format!("{subject} {}{or_equal} {limit}", if row[column] > 0 { ">" } else { "<" })
         } else {
-            let form = self.sum(row, KIND, 1, -i128::from(row[CONSTANT]));
-            let form = if self.0.contains(&form) { form } else { format!("({form})") };
+            let form = self.operand(self.sum(row, KIND, 1, -i128::from(row[CONSTANT])));
             format!("{form} mod {} = {}", row[KIND], (-row[CONSTANT]).rem_euclid(row[KIND]))
         }
     }
@@ -169,9 +180,7 @@ fn print<P: Parameter>(
     let space = Space::of(set.rank(), set.pieces());
     let mut names = Names::default();
     space.params().iter().for_each(|param| names.push(&name_of(param)));
-    for dim in 0..set.rank() {
-        names.push(&dims.get(dim).map_or_else(|| format!("p{}", dim + 1), |&name| name.to_owned()));
-    }
+    names.push_dims(set.rank(), dims);
     let (params, dims) = names.0.split_at(space.params().len());
     let prefix = if params.is_empty() { String::new() } else { format!("[{}] -> ", params.join(", ")) };
     let tuples = match inputs {
