@@ -28,6 +28,10 @@ impl<P: Parameter> Set<P> {
         if self.pieces.contains(&piece) {
             return;
         }
+        if self.pieces.is_empty() {
+            return self.pieces.push(piece);
+        }
+        record!("coalesce", [&self.pieces[..], std::slice::from_ref(&piece)].concat());
         let budget = &mut Budget::new();
         let mut index = 0;
         while let Some(old) = self.pieces.get(index) {
@@ -108,6 +112,7 @@ fn simple_hull<P: Parameter>(rank: usize, pieces: &[Polyhedron<P>]) -> Polyhedro
         [] => Polyhedron::empty(rank),
         [only] => only.clone(),
         _ => {
+            record!("simple-hull", pieces);
             let space = Space::of(rank, pieces);
             space.lower(space.with_all(pieces, |pieces| dense::simple_hull(space.width(), pieces, &mut Budget::new())))
         }

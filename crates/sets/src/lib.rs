@@ -26,6 +26,14 @@
 //! [`Answer::Unknown`], an exact operation returns an error, and an approximation loses precision in its own direction.
 //! There is no shared context, so every value can cross threads.
 
+/// Logs a query with its operands, each a slice of pieces, when the feature `record` is on.
+macro_rules! record {
+    ($operation:literal, $($operand:expr),+) => {
+        #[cfg(feature = "record")]
+        crate::record::query($operation, &[$(&$operand[..]),+]);
+    };
+}
+
 mod answer;
 mod approximate;
 mod coalesce;
@@ -36,6 +44,8 @@ mod map;
 mod points;
 mod polyhedron;
 mod quast;
+#[cfg(feature = "record")]
+mod record;
 mod set;
 mod space;
 mod text;

@@ -73,14 +73,15 @@ impl<P> Polyhedron<P> {
     pub fn constraints_are_complete(&self) -> bool {
         self.system().locals() == 0
     }
-
-    /// Whether there is no integer point, whatever the parameters are.
-    pub fn is_empty(&self) -> Answer {
-        !Answer::of(self.system().is_feasible(&mut Budget::new()))
-    }
 }
 
 impl<P: Parameter> Polyhedron<P> {
+    /// Whether there is no integer point, whatever the parameters are.
+    pub fn is_empty(&self) -> Answer {
+        record!("empty", [self.clone()]);
+        !Answer::of(self.system().is_feasible(&mut Budget::new()))
+    }
+
     /// The points that also satisfy `constraints`.
     ///
     /// # Panics
@@ -112,18 +113,21 @@ impl<P: Parameter> Polyhedron<P> {
                 return kept.clone();
             }
         }
+        record!("intersect", [self.clone()], [other.clone()]);
         let space = Space::of(rank, [self, other]);
         space.lower(space.lift(self).conjoin(&space.lift(other)).normalized())
     }
 
     /// Whether no point is in both, whatever the parameters are. Ranks are as for [`intersect`](Self::intersect).
     pub fn is_disjoint(&self, other: &Self) -> Answer {
+        record!("disjoint", [self.clone()], [other.clone()]);
         let space = Space::of(joint_rank(self.rank(), other.rank()), [self, other]);
         !Answer::of(space.lift(self).conjoin(&space.lift(other)).is_feasible(&mut Budget::new()))
     }
 
     /// Whether every point satisfies `constraint`, whatever the parameters are.
     pub fn implies(&self, constraint: &Constraint<P>) -> Answer {
+        record!("subset", [self.clone()], [Polyhedron::universe(self.rank()).constrained([constraint.clone()])]);
         let mut space = Space::of(self.rank(), [self]);
         space.include(constraint.linear());
         let mut conclusion = System::new(space.width(), 0, 1);

@@ -27,14 +27,6 @@ impl<P> Set<P> {
         Set { rank, pieces: vec![Polyhedron::universe(rank)] }
     }
 
-    /// The union of `pieces`, less those that are found to be empty.
-    ///
-    /// # Panics
-    /// If a piece has another rank.
-    pub fn from_pieces(rank: usize, pieces: impl IntoIterator<Item = Polyhedron<P>>) -> Self {
-        Set::from_inhabited(rank, pieces.into_iter().filter(|piece| !piece.is_empty().is_yes()))
-    }
-
     /// The union of pieces that need no test for emptiness.
     pub(crate) fn from_inhabited(rank: usize, pieces: impl IntoIterator<Item = Polyhedron<P>>) -> Self {
         Set { rank, pieces: pieces.into_iter().inspect(|piece| assert_same_rank(rank, piece.rank())).collect() }
@@ -49,20 +41,23 @@ impl<P> Set<P> {
     pub fn pieces(&self) -> &[Polyhedron<P>] {
         &self.pieces
     }
-
-    /// Whether there is no point.
-    pub fn is_empty(&self) -> Answer {
-        Answer::all(self.pieces.iter().map(Polyhedron::is_empty))
-    }
 }
 
-impl<P> From<Polyhedron<P>> for Set<P> {
+impl<P: Parameter> From<Polyhedron<P>> for Set<P> {
     fn from(piece: Polyhedron<P>) -> Self {
         Set::from_pieces(piece.rank(), [piece])
     }
 }
 
 impl<P: Parameter> Set<P> {
+    /// The union of `pieces`, less those that are found to be empty.
+    ///
+    /// # Panics
+    /// If a piece has another rank.
+    pub fn from_pieces(rank: usize, pieces: impl IntoIterator<Item = Polyhedron<P>>) -> Self {
+        Set::from_inhabited(rank, pieces.into_iter().filter(|piece| !piece.is_empty().is_yes()))
+    }
+
     /// The parameters that some piece mentions, in order.
     pub fn params(&self) -> Vec<P> {
         Space::of(self.rank, &self.pieces).params().iter().map(|&param| param.clone()).collect()
@@ -108,6 +103,11 @@ impl<P: Parameter> Set<P> {
         Set::universe(self.rank).subtract(self)
     }
 
+    /// Whether there is no point.
+    pub fn is_empty(&self) -> Answer {
+        Answer::all(self.pieces.iter().map(Polyhedron::is_empty))
+    }
+
     /// Whether no point is in both. One operand may have rank 0.
     pub fn is_disjoint(&self, other: &Self) -> Answer {
         Answer::all(self.pairs(other).map(|(left, right)| left.is_disjoint(right)))
@@ -131,6 +131,7 @@ impl<P: Parameter> Set<P> {
         let mut result = Set::empty(self.rank);
         for piece in &self.pieces {
             if !context.pieces.iter().all(|part| part.is_disjoint(piece).is_yes()) {
+                record!("gist", [piece.clone()], context.pieces);
                 let space = Space::of(self.rank, context.pieces.iter().chain([piece]));
                 let system = space.lift(piece).into_owned();
                 let gist = space.with_all(&context.pieces, |parts| system.gist(parts, &mut Budget::new()));
@@ -160,6 +161,7 @@ pub(crate) fn is_covered<P: Parameter>(inner: &Polyhedron<P>, outer: &[Polyhedro
     if outer.contains(inner) {
         return Answer::Yes;
     }
+    record!("subset", [inner.clone()], outer);
     let space = Space::of(inner.rank(), outer.iter().chain([inner]));
     Answer::of(space.with_all(outer, |outer| dense::covers(outer, &space.lift(inner), &mut Budget::new())))
 }
@@ -172,6 +174,7 @@ pub(crate) fn carve<P: Parameter>(
 ) -> Result<Vec<Polyhedron<P>>, Limit> {
     let mut rest = Vec::new();
     for piece in pieces {
+        record!("subtract", [piece.clone()], [hole.clone()]);
         let space = Space::of(piece.rank(), [piece, hole]);
         match dense::subtract(&space.lift(piece), &space.lift(hole), budget)? {
             Some(fragments) => rest.extend(fragments.into_iter().map(|fragment| space.lower(fragment))),

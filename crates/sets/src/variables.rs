@@ -6,7 +6,7 @@ use crate::dense::{Budget, FIRST, System};
 use crate::polyhedron::Image;
 use crate::set::is_covered;
 use crate::space::Space;
-use crate::{Linear, May, Parameter, Polyhedron, Relation, Set};
+use crate::{Limit, Linear, May, Parameter, Polyhedron, Relation, Set};
 
 /// A bound `numerator / divisor` on a dimension. A lower bound is rounded up, and an upper one down.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +34,8 @@ impl<P: Parameter> Polyhedron<P> {
         if !hidden.contains(&true) {
             return self.clone();
         }
+        #[cfg(feature = "record")]
+        crate::record::projection(self, &hidden);
         let system = self.system().quantified(|column| hidden[column - FIRST]);
         let system = system.normalized().simplified(&mut Budget::new());
         let kept = self.params().iter().zip(&hidden).filter(|&(_, &hidden)| !hidden).map(|(param, _)| param);
@@ -91,6 +93,23 @@ impl<P: Parameter> Set<P> {
         });
         let set = Set::from_inhabited(self.rank(), pieces);
         if exact { May::exact(set) } else { May::inexact(set) }
+    }
+
+    /// The same set, in which each existential variable has one value at each point: it is the floor of a quotient.
+    /// Such a set is cheap to subtract, so this pays for one that is subtracted often.
+    pub fn resolve_existentials(&self) -> Result<Self, Limit> {
+        let mut result = Set::empty(self.rank());
+        for piece in &self.pieces {
+            if piece.constraints_are_complete() {
+                result.pieces.push(piece.clone());
+            } else {
+                let space = Space::of(self.rank(), [piece]);
+                result
+                    .pieces
+                    .extend(piece.system().resolved(&mut Budget::new())?.into_iter().map(|part| space.lower(part)));
+            }
+        }
+        Ok(result)
     }
 
     /// The projection that removes the dimensions in `dims`, without existential variables. It knows whether it is

@@ -34,6 +34,15 @@ pub(super) fn make_definite<'a>(system: &'a System, parts: &mut Vec<Definite<'a>
     Ok(())
 }
 
+impl System {
+    /// Normal forms whose union is this one, and whose locals are functions of the free variables.
+    pub(crate) fn resolved(&self, budget: &mut Budget) -> Checked<Vec<System>> {
+        let mut parts = Vec::new();
+        make_definite(self, &mut parts, budget)?;
+        Ok(parts.into_iter().map(|part| part.system.into_owned().normalized()).collect())
+    }
+}
+
 /// Appends systems with fewer locals whose union is `system`: its dark shadow along `column`, and its splinters.
 fn split(system: &System, column: usize, pending: &mut Vec<System>, budget: &mut Budget) -> Checked<()> {
     let mut keep = |part: System| {

@@ -25,7 +25,7 @@ impl FromStr for Set<String> {
 
     fn from_str(text: &str) -> Parsed<Self> {
         match Parser::new(text)?.whole()? {
-            (None, set) => Ok(set),
+            (None, set) => Ok(Set::from_pieces(set.rank(), set.pieces)),
             (Some(_), _) => Err(ParseError { message: "expected a set, not a map".into(), offset: 0 }),
         }
     }
@@ -36,7 +36,7 @@ impl FromStr for Map<String> {
 
     fn from_str(text: &str) -> Parsed<Self> {
         match Parser::new(text)?.whole()? {
-            (Some(inputs), pairs) => Ok(Map::new(inputs, pairs)),
+            (Some(inputs), pairs) => Ok(Map::new(inputs, Set::from_pieces(pairs.rank(), pairs.pieces))),
             (None, _) => Err(ParseError { message: "expected a map, not a set".into(), offset: 0 }),
         }
     }
@@ -46,11 +46,11 @@ impl FromStr for Polyhedron<String> {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Parsed<Self> {
-        let set: Set<String> = text.parse()?;
-        match set.pieces() {
-            [] => Ok(Polyhedron::empty(set.rank())),
-            [only] => Ok(only.clone()),
-            _ => Err(ParseError { message: "expected a conjunction, not a union".into(), offset: 0 }),
+        let (inputs, set) = Parser::new(text)?.whole()?;
+        match (inputs, set.pieces()) {
+            (None, []) => Ok(Polyhedron::empty(set.rank())),
+            (None, [only]) => Ok(only.clone()),
+            _ => Err(ParseError { message: "expected a set that is one conjunction".into(), offset: 0 }),
         }
     }
 }
@@ -137,7 +137,7 @@ impl<'a> Parser<'a> {
         self.scope.iter().rev().find(|(known, _)| *known == name).map(|(_, form)| form)
     }
 
-    /// The number of inputs if the text is a map, and its points.
+    /// The number of inputs if the text is a map, and its points, in pieces that may be empty.
     fn whole(mut self) -> Parsed<(Option<usize>, Set<String>)> {
         if self.eat("[") {
             let names = if self.sees("]") { Vec::new() } else { self.list(Self::name)? };
@@ -176,7 +176,10 @@ impl<'a> Parser<'a> {
             formula = self.conjoin(formula, &condition)?;
         }
         self.scope.truncate(params);
-        Ok((inputs, Set::from_pieces(self.dims.len(), formula.iter().map(|conjunction| self.polyhedron(conjunction)))))
+        Ok((
+            inputs,
+            Set::from_inhabited(self.dims.len(), formula.iter().map(|conjunction| self.polyhedron(conjunction))),
+        ))
     }
 
     fn polyhedron(&self, conjunction: &[Constraint<String>]) -> Polyhedron<String> {

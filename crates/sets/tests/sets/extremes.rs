@@ -80,11 +80,7 @@ fn the_source_in_a_product_of_polynomials() {
 
 #[test]
 fn strides_need_new_parameters() {
-    check_source(
-        "{ [i] -> [a] : 2a = i }",
-        "{ : true }",
-        "let q0 = floor(i/2) in if i mod 2 = 0 then [q0] else none",
-    );
+    check_source("{ [i] -> [a] : 2a = i }", "{ : true }", "let q0 = floor(i/2) in if i mod 2 = 0 then [q0] else none");
     check_source("{ [i] -> [a] : 0 <= 3a <= i }", "{ [i] : i >= 0 }", "let q0 = floor(i/3) in [q0]");
 }
 
