@@ -12,6 +12,8 @@ mod options;
 mod parser;
 mod preprocess;
 mod prescan;
+#[cfg(test)]
+mod syntax_tests;
 mod trail;
 
 pub use files::{Encoding, FileInfo};

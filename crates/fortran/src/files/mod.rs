@@ -67,8 +67,8 @@ pub(crate) fn parse(inputs: &[Input], options: &Options) -> Parsed {
     let (store, given) = Store::new(walk::Listing::new(inputs), &options.include_folders);
     let read = |file| {
         let mut reading = reading::read(&store, file, options);
-        if !reading.scan.has_included_statements() {
-            reading.scan.release_statements();
+        if !reading.scan.has_included_statements {
+            reading.release_statements();
         }
         reading
     };
@@ -129,10 +129,10 @@ fn file_order(given: Vec<Opened>, readings: &[Reading]) -> Vec<(FileId, PathBuf)
 /// walk over all its spans would be.
 fn renumber(reading: &mut Reading, ids: &IdVec<FileId, FileId>) {
     let changed = reading.scan.trail.renumber(ids);
-    if changed && reading.scan.has_included_statements() {
+    if changed && reading.scan.has_included_statements {
         (reading.tree, reading.diagnostics) = parser::parse(reading.tree.id, &reading.scan);
     }
-    reading.scan.release_statements();
+    reading.release_statements();
 }
 
 impl Parsed {

@@ -5,7 +5,7 @@ use doall_ir::{Diagnostic, Span};
 use super::walk::Suffix;
 use super::{Opened, Store};
 use crate::ast::File;
-use crate::prescan::{Layout, Scan, prescan};
+use crate::prescan::{Layout, Likeness, Scan, prescan};
 use crate::{Options, SourceForm, parser, preprocess};
 
 const CARD_COLUMNS: u32 = 72;
@@ -19,12 +19,14 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    fn syntax_errors(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.scan.trail.diagnostics.iter().chain(&self.diagnostics).filter(|diagnostic| diagnostic.code == "syntax")
+    fn faults(&self) -> usize {
+        let diagnostics = self.scan.trail.diagnostics.iter().chain(&self.diagnostics);
+        diagnostics.filter(|diagnostic| diagnostic.code == "syntax").count()
     }
 
-    fn faults(&self) -> usize {
-        self.syntax_errors().count()
+    /// Frees what only the parser needs.
+    pub(super) fn release_statements(&mut self) {
+        self.scan.statements = Default::default();
     }
 
     fn warn(&mut self, code: &'static str, span: Span, message: impl Into<String>) {
@@ -48,11 +50,12 @@ pub(super) fn read(store: &Store<'_>, file: &Opened, options: &Options) -> Readi
     }
     let mut other = reader.in_form(other_form);
     let start = file.span(0..0);
+    let is_forced = options.form.is_some() || (form == SourceForm::Fixed && options.line_length.is_some());
     if other.tree.units.is_empty() || other.faults() >= reading.faults() {
         reading
     } else if stated.is_none() {
         other
-    } else if options.form.is_none() && other.faults() * 4 <= reading.faults() {
+    } else if !is_forced && other.faults() * 4 <= reading.faults() {
         let message = format!("the suffix means {name} form, but the file is in {other_name} form and was read so");
         other.warn("source-form", start, message);
         other
@@ -102,12 +105,12 @@ impl Reader<'_> {
             cut
         } else if whole_faults < cut_faults {
             whole
-        } else if whole_faults == cut_faults && overflow.like_code {
+        } else if whole_faults == cut_faults && overflow.likeness > Likeness::SequenceNumber {
             let message = "text past column 72 was read as code; if your compiler ignores it, give --line-length 72";
             whole.warn("line-length", overflow.span, message);
             whole
         } else {
-            if whole_faults == cut_faults || overflow.like_code {
+            if whole_faults == cut_faults || overflow.likeness == Likeness::Code {
                 cut.warn("line-length", overflow.span, ignored);
             }
             cut

@@ -52,6 +52,7 @@ struct Cache {
     in_memory: FxHashMap<PathBuf, usize>,
     by_identity: FxHashMap<PathBuf, usize>,
     by_path: FxHashMap<PathBuf, Option<Opened>>,
+    among_sources: FxHashMap<String, Vec<Opened>>,
 }
 
 impl<'a> Store<'a> {
@@ -81,8 +82,7 @@ impl<'a> Store<'a> {
             if let Some(found) = folders.find_map(|folder| cache.open(folder.join(&name))) {
                 return vec![found];
             }
-            let found: Vec<_> =
-                self.source_folders.iter().filter_map(|folder| cache.open(folder.join(&name))).collect();
+            let found = cache.among(&self.source_folders, name);
             if !found.is_empty() {
                 return found;
             }
@@ -97,6 +97,15 @@ impl<'a> Store<'a> {
 }
 
 impl Cache {
+    fn among(&mut self, source_folders: &[PathBuf], name: String) -> Vec<Opened> {
+        if let Some(known) = self.among_sources.get(&name) {
+            return known.clone();
+        }
+        let found: Vec<_> = source_folders.iter().filter_map(|folder| self.open(folder.join(&name))).collect();
+        self.among_sources.insert(name, found.clone());
+        found
+    }
+
     fn open(&mut self, path: PathBuf) -> Option<Opened> {
         if let Some(known) = self.by_path.get(&path) {
             return known.clone();

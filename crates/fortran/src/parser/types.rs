@@ -204,8 +204,10 @@ impl Cursor<'_> {
         self.one_of(ATTRIBUTES).map_or(self.expected("an attribute"), |rule| rule(self))
     }
 
+    /// Whether an attribute is next that has a statement of its own.
     pub(super) fn sees_attribute(&mut self) -> bool {
-        self.looking_ahead(|ahead| ahead.one_of(ATTRIBUTES).is_some())
+        let only_in_types = ["kind", "len", "nopass", "pass"].iter().any(|keyword| self.sees(keyword));
+        !only_in_types && self.looking_ahead(|ahead| ahead.one_of(ATTRIBUTES).is_some())
     }
 
     /// Attributes, each after a comma.

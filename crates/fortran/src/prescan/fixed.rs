@@ -1,6 +1,6 @@
 //! The columns of fixed form.
 
-use super::{Line, Overflow, Scanner, is_blank};
+use super::{Likeness, Line, Overflow, Scanner, is_blank};
 use crate::trail::Refusal;
 
 /// The column before the first of a statement.
@@ -102,13 +102,17 @@ impl Scanner<'_> {
 
     fn note_overflow(&mut self, text: Line<'_>) {
         let trimmed = text.trim();
-        if trimmed.is_blank_or_comment() || self.overflow.is_some_and(|overflow| overflow.like_code) {
+        if trimmed.is_blank_or_comment() {
             return;
         }
-        let field = trimmed.text.split('!').next().unwrap_or_default();
-        let like_code = field.bytes().any(|byte| b"()=+*/,;'\"".contains(&byte)) || field.starts_with(['-', '.']);
-        if like_code || self.overflow.is_none() {
-            self.overflow = Some(Overflow { span: self.span(trimmed), like_code });
+        let likeness = match trimmed.text.split('!').next().unwrap_or_default().trim_end().as_bytes() {
+            field if field.iter().any(|byte| b"()=+*/,;'\"".contains(byte)) => Likeness::Code,
+            [b'-' | b'.', ..] => Likeness::Code,
+            [_, _, _, .., b'0'..=b'9'] => Likeness::SequenceNumber,
+            _ => Likeness::Word,
+        };
+        if self.overflow.is_none_or(|overflow| overflow.likeness < likeness) {
+            self.overflow = Some(Overflow { span: self.span(trimmed), likeness });
         }
     }
 }

@@ -35,13 +35,18 @@ pub(crate) enum Item {
     Directive(Box<DirectiveLines>),
 }
 
-/// Text past the last column, outside a comment.
+/// Text past the last column, outside a comment: the first of those that are most like code.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Overflow {
-    /// The first that is like code, or else the first.
     pub span: Span,
-    /// Whether any is unlike a sequence number.
-    pub like_code: bool,
+    pub likeness: Likeness,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Likeness {
+    SequenceNumber,
+    Word,
+    Code,
 }
 
 /// A file with all that it includes, ready to parse.
@@ -51,21 +56,8 @@ pub(crate) struct Scan {
     pub statements: Statements,
     pub trail: Trail,
     pub overflow: Option<Overflow>,
-}
-
-impl Scan {
-    /// Whether a tree made from this has spans in other files than its own.
-    pub(crate) fn has_included_statements(&self) -> bool {
-        let included = |&position: &Position| self.trail.origin(position).included_at.is_some();
-        let in_item = |item: &Item| matches!(item, Item::Directive(lines) if included(&lines.first));
-        self.trail.files.len() > 1
-            && (self.statements.positions.iter().any(included) || self.statements.items.iter().any(in_item))
-    }
-
-    /// Frees what only the parser needs.
-    pub(crate) fn release_statements(&mut self) {
-        self.statements = Statements::default();
-    }
+    /// Whether a tree made from this may have spans in other files than its own.
+    pub has_included_statements: bool,
 }
 
 /// Scans a file. With `defines`, it is preprocessed first.
@@ -78,6 +70,7 @@ pub(crate) fn prescan(store: &Store<'_>, file: &Opened, layout: Layout, defines:
         trail: Trail::new(file),
         overflow: None,
         continued: false,
+        has_included_statements: false,
     };
     let outcome = match defines {
         Some(defines) => preprocess(store, file, defines, &mut scanner.trail).and_then(|text| scanner.lines(&text, 0)),
@@ -86,14 +79,12 @@ pub(crate) fn prescan(store: &Store<'_>, file: &Opened, layout: Layout, defines:
     if scanner.continued {
         scanner.report_dangling_continuation();
     }
-    let Scanner { builder, mut trail, overflow, .. } = scanner;
-    match outcome {
-        Ok(()) => Scan { layout, statements: builder.into_statements(), trail, overflow },
-        Err(Refusal(diagnostic)) => {
-            trail.diagnostics = vec![diagnostic];
-            Scan { layout, statements: Statements::default(), trail, overflow: None }
-        }
+    let Scanner { builder, trail, overflow, has_included_statements, .. } = scanner;
+    let mut scan = Scan { layout, statements: builder.into_statements(), trail, overflow, has_included_statements };
+    if let Err(Refusal(diagnostic)) = outcome {
+        (scan.statements, scan.overflow, scan.trail.diagnostics) = (Statements::default(), None, vec![diagnostic]);
     }
+    scan
 }
 
 /// A line without its line end, or a part of one.
@@ -155,6 +146,7 @@ struct Scanner<'a> {
     overflow: Option<Overflow>,
     /// Whether the last line of free form ended in `&`.
     continued: bool,
+    has_included_statements: bool,
 }
 
 impl Scanner<'_> {
@@ -170,11 +162,16 @@ impl Scanner<'_> {
             let length = memchr::memchr2(b'\n', b'\r', rest.bytes()).unwrap_or(rest.text.len());
             let line = rest.split_at(length).0;
             rest = rest.after(rest.text.len().min(length + 1));
+            let size = self.builder.size();
             match (line.bytes().first(), self.layout.form) {
                 (None, _) => {}
                 (Some(b'#'), _) => self.stray_directive(line),
                 (_, SourceForm::Fixed) => self.fixed_line(line)?,
                 (_, SourceForm::Free) => self.free_line(line)?,
+            }
+            if !self.has_included_statements && self.builder.size() > size {
+                let is_included = |position| self.trail.origin(position).included_at.is_some();
+                self.has_included_statements = is_included(line.start) || is_included(line.last());
             }
         }
         Ok(())

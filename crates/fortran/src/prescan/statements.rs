@@ -87,6 +87,11 @@ impl Builder {
         self.statements.text.is_empty()
     }
 
+    /// Grows with each byte and each directive.
+    pub(super) fn size(&self) -> usize {
+        self.statements.text.len() + self.statements.items.len() + self.directives.len()
+    }
+
     pub(super) fn in_literal(&self) -> bool {
         matches!(self.state, State::Quoted(_) | State::Hollerith(_))
     }
