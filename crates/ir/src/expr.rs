@@ -214,6 +214,11 @@ impl Place {
         self.part.is_none() && self.subscripts.iter().all(|subscript| *subscript == Subscript::ALL)
     }
 
+    /// Whether this is one element of an array.
+    pub fn is_element(&self) -> bool {
+        !self.subscripts.is_empty() && self.subscripts.iter().all(|subscript| matches!(subscript, Subscript::Index(_)))
+    }
+
     /// Visits every place that is read to find this one.
     pub fn address_reads<'a>(&'a self, visit: &mut impl FnMut(&'a Place)) {
         for subscript in &self.subscripts {

@@ -78,35 +78,37 @@ impl Display for ActionKind {
     }
 }
 
-/// How an operator is written, and how tightly it binds if it stands before or between its operands.
-fn notation(operator: Operator) -> (&'static str, Option<u8>) {
-    match operator {
-        Operator::Equivalent => (" .eqv. ", Some(1)),
-        Operator::NotEquivalent => (" .neqv. ", Some(1)),
-        Operator::Or => (" .or. ", Some(2)),
-        Operator::And => (" .and. ", Some(3)),
-        Operator::Not => (".not. ", Some(4)),
-        Operator::Equal => (" == ", Some(5)),
-        Operator::NotEqual => (" /= ", Some(5)),
-        Operator::Less => (" < ", Some(5)),
-        Operator::LessOrEqual => (" <= ", Some(5)),
-        Operator::Greater => (" > ", Some(5)),
-        Operator::GreaterOrEqual => (" >= ", Some(5)),
-        Operator::Add => (" + ", Some(6)),
-        Operator::Subtract => (" - ", Some(6)),
-        Operator::Negate => ("-", Some(6)),
-        Operator::Multiply => ("*", Some(7)),
-        Operator::Divide => ("/", Some(7)),
-        Operator::Power => ("**", Some(8)),
-        Operator::Abs => ("abs", None),
-        Operator::Remainder => ("mod", None),
-        Operator::Min => ("min", None),
-        Operator::Max => ("max", None),
-        Operator::BitAnd => ("iand", None),
-        Operator::BitOr => ("ior", None),
-        Operator::BitXor => ("ieor", None),
-        Operator::Convert => ("convert", None),
-        Operator::Function(name) => (name, None),
+impl Operator {
+    /// How an operator is written, and how tightly it binds if it stands before or between its operands.
+    pub fn notation(self) -> (&'static str, Option<u8>) {
+        match self {
+            Operator::Equivalent => (" .eqv. ", Some(1)),
+            Operator::NotEquivalent => (" .neqv. ", Some(1)),
+            Operator::Or => (" .or. ", Some(2)),
+            Operator::And => (" .and. ", Some(3)),
+            Operator::Not => (".not. ", Some(4)),
+            Operator::Equal => (" == ", Some(5)),
+            Operator::NotEqual => (" /= ", Some(5)),
+            Operator::Less => (" < ", Some(5)),
+            Operator::LessOrEqual => (" <= ", Some(5)),
+            Operator::Greater => (" > ", Some(5)),
+            Operator::GreaterOrEqual => (" >= ", Some(5)),
+            Operator::Add => (" + ", Some(6)),
+            Operator::Subtract => (" - ", Some(6)),
+            Operator::Negate => ("-", Some(6)),
+            Operator::Multiply => ("*", Some(7)),
+            Operator::Divide => ("/", Some(7)),
+            Operator::Power => ("**", Some(8)),
+            Operator::Abs => ("abs", None),
+            Operator::Remainder => ("mod", None),
+            Operator::Min => ("min", None),
+            Operator::Max => ("max", None),
+            Operator::BitAnd => ("iand", None),
+            Operator::BitOr => ("ior", None),
+            Operator::BitXor => ("ieor", None),
+            Operator::Convert => ("convert", None),
+            Operator::Function(name) => (name, None),
+        }
     }
 }
 
@@ -114,9 +116,9 @@ impl Printed<'_, Expr> {
     /// Prints an operand, in parentheses if it binds less tightly than `least`.
     fn operand(&self, f: &mut Formatter<'_>, operand: &Expr, least: u8) -> fmt::Result {
         let binding = match operand.kind {
-            ExprKind::Apply(operator, _) => notation(operator).1,
-            ExprKind::Integer(value) if value < 0 => notation(Operator::Negate).1,
-            ExprKind::Real(value) if value < 0.0 => notation(Operator::Negate).1,
+            ExprKind::Apply(operator, _) => operator.notation().1,
+            ExprKind::Integer(value) if value < 0 => Operator::Negate.notation().1,
+            ExprKind::Real(value) if value < 0.0 => Operator::Negate.notation().1,
             _ => None,
         };
         let operand = self.program.print(operand);
@@ -134,7 +136,7 @@ impl Display for Printed<'_, Expr> {
             ExprKind::Read(place) => return self.program.print(&**place).fmt(f),
             ExprKind::Apply(operator, operands) => (*operator, &**operands),
         };
-        match (notation(operator), operands) {
+        match (operator.notation(), operands) {
             ((symbol, Some(binding)), [operand]) => {
                 f.write_str(symbol)?;
                 self.operand(f, operand, binding + 1)

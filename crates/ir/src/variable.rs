@@ -141,6 +141,9 @@ pub struct Variable {
     pub construct: Option<Span>,
     /// Whether it stands for the data behind a pointer, so that it may be any target.
     pub is_pointer: bool,
+    /// How many of its last dimensions choose among several pointers, as `i` does in `cells(i)%p`. Elements that differ
+    /// there may still be the same storage.
+    pub pointer_dimensions: usize,
     /// Whether a pointer may point at it.
     pub is_target: bool,
     /// Whether something outside the program may read or change it at any time.
@@ -167,6 +170,7 @@ impl Variable {
             origin: Origin::Declared,
             construct: None,
             is_pointer: false,
+            pointer_dimensions: 0,
             is_target: false,
             is_volatile: false,
             is_optional: false,
