@@ -1,0 +1,162 @@
+//! Where aliased areas lie relative to each other, so that the tester can compare their elements.
+
+use std::sync::Arc;
+
+use doall_aliases::{Aliases, Aliasing};
+use doall_framework::{
+    Analysis, BottomUp, Context, Describe, Direction, Fact, Join, Point, Result, Session, Site, Solution, TopDown,
+};
+use doall_ir::{Actual, AreaId, ProcedureId, Program, Shape, Statement};
+use doall_symbolic::{Evaluator, InClone, Names, Poly, Symbolic, SymbolicValues};
+
+use crate::ArrayShape;
+
+/// The most distances that are kept for a pair.
+const MAX_DISTANCES: usize = 4;
+
+/// Two areas that some calls of a procedure make overlap.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Overlap {
+    /// The areas.
+    pub areas: (AreaId, AreaId),
+    /// How many bytes the second starts after the first, in each such call. `None` if that is not known.
+    pub distances: Option<Vec<Poly>>,
+}
+
+/// The overlaps in one clone.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Offsets(Arc<[Overlap]>);
+
+impl Offsets {
+    /// Each pair that may overlap.
+    pub fn all(&self) -> &[Overlap] {
+        &self.0
+    }
+
+    /// How many bytes `b` starts after `a`, if they may overlap.
+    fn between(&self, a: AreaId, b: AreaId) -> Option<Option<Vec<Poly>>> {
+        let overlap = self.0.iter().find(|overlap| overlap.areas == (a, b) || overlap.areas == (b, a))?;
+        let sign = if overlap.areas.0 == a { 1 } else { -1 };
+        Some(overlap.distances.as_ref().and_then(|all| all.iter().map(|distance| distance.scaled(sign, 1)).collect()))
+    }
+}
+
+/// The analysis of overlaps. It runs over the clones of the symbolic analysis.
+pub struct Overlaps {
+    values: Arc<SymbolicValues>,
+    aliasing: Arc<Aliasing>,
+}
+
+impl Analysis for Overlaps {
+    const NAME: &'static str = "overlaps";
+    const SUMMARY: &'static str = "how far apart the dummies that share storage start";
+    type Output = Solution<Overlaps>;
+
+    fn run(session: &Session) -> Result<Self::Output> {
+        let values = session.get::<Symbolic>()?;
+        let clones = values.clones().clone();
+        session.solve_over(Overlaps { values, aliasing: session.get::<Aliases>()? }, &clones)
+    }
+}
+
+impl BottomUp for Overlaps {
+    type Transfer = ();
+    const DIRECTION: Direction = Direction::Forward;
+    const FOLLOWS_HALTS: bool = false;
+
+    fn identity(&self) {}
+    fn statement_tf(&self, _: Context<'_>, _: Point, _: &Statement) {}
+    fn compose(&self, (): (), (): &()) {}
+    fn meet(&self, _: Context<'_>, _: Join, (): (), (): &()) {}
+    fn up_call(&self, _: &Site<'_>, (): &()) {}
+}
+
+/// The caller's area that holds one of the callee's, and the byte in it where that starts.
+fn locate(site: &Site<'_>, at: &Evaluator<'_>, area: AreaId) -> Option<(AreaId, Option<Poly>)> {
+    let program = site.caller.program;
+    if !program.is_in_frame(area, site.callee.id) {
+        return Some((area, Some(0.into())));
+    }
+    let dummy = program[area].variables[0];
+    let Actual::Place(place) = site.actual(dummy)? else { return None };
+    let (variable, holder) = (&program[place.variable], program.memory().area_of(place.variable));
+    let address = || {
+        let shape = ArrayShape::of(program, at, place.variable);
+        let is_sequence =
+            program[dummy].shape == Shape::Explicit && variable.shape != Shape::Assumed && !variable.is_pointer;
+        let origin = shape.origin(at, place).filter(|_| is_sequence && place.part.is_none())?;
+        shape.address(&origin)?.offset(i64::try_from(variable.offset - program[holder].start).ok()?)
+    };
+    Some((holder, address()))
+}
+
+impl TopDown for Overlaps {
+    type Value = Offsets;
+
+    fn initial(&self, _: Context<'_>) -> Offsets {
+        Offsets::default()
+    }
+
+    fn meet_values(&self, _: Context<'_>, a: Offsets, b: &Offsets) -> Offsets {
+        let mut all = b.0.to_vec();
+        for overlap in a.all() {
+            match all.binary_search_by_key(&overlap.areas, |known| known.areas) {
+                Err(at) => all.insert(at, overlap.clone()),
+                Ok(at) => {
+                    all[at].distances =
+                        all[at].distances.take().zip(overlap.distances.clone()).and_then(|(mut known, more)| {
+                            known.extend(more);
+                            known.sort_unstable();
+                            known.dedup();
+                            (known.len() <= MAX_DISTANCES).then_some(known)
+                        });
+                }
+            }
+        }
+        Offsets(all.into())
+    }
+
+    fn apply(&self, _: Context<'_>, (): &(), offsets: &Offsets) -> Offsets {
+        offsets.clone()
+    }
+
+    fn down_call(&self, site: &Site<'_>, offsets: &Offsets) -> Offsets {
+        let program = site.caller.program;
+        let Some(at) = InClone::new(&self.values, program, site.caller.instance).before_block(site.at.block) else {
+            return Offsets::default();
+        };
+        let inverse = std::cell::LazyCell::new(|| at.for_callee(site));
+        let entry = InClone::new(&self.values, program, site.callee.instance).at_entry();
+        let overlap = |areas: (AreaId, AreaId)| {
+            let ((a, a_start), (b, b_start)) = (locate(site, &at, areas.0)?, locate(site, &at, areas.1)?);
+            let bases = match a == b {
+                true => Some(vec![0.into()]),
+                false if self.aliasing.may_share_target(program, a, b) => None,
+                false => offsets.between(a, b)?,
+            };
+            let distance = |base: Poly| {
+                let distance = base.plus(b_start.as_ref()?)?.minus(a_start.as_ref()?)?;
+                entry.map().apply(program, &inverse.rewrite(&distance)?)
+            };
+            Some(Overlap { areas, distances: bases.and_then(|bases| bases.into_iter().map(distance).collect()) })
+        };
+        Offsets(self.aliasing.pairs(program, site.callee.id).filter_map(overlap).collect())
+    }
+}
+
+impl Describe for Offsets {
+    fn describe(&self, program: &Program, procedure: ProcedureId) -> Vec<Fact> {
+        let names = Names::new(program, procedure);
+        let fact = |overlap: &Overlap| {
+            let [first, second] = [overlap.areas.0, overlap.areas.1].map(|area| program.name_of(procedure, area));
+            let distances =
+                overlap.distances.as_ref().map(|all| all.iter().map(|it| names.poly(it)).collect::<Vec<_>>());
+            let far = distances.as_ref().map_or("an unknown number of".to_owned(), |all| all.join(" or "));
+            Fact::new(format!("{second} may start {far} bytes after {first}"))
+                .with("variables", [first, second].as_slice())
+                .with("distances", distances)
+        };
+        self.all().iter().map(fact).collect()
+    }
+}

@@ -1,0 +1,255 @@
+//! SUIF's Table IV.
+
+use std::sync::Arc;
+
+use doall_aliases::{Aliases, Aliasing};
+use doall_constraints::{Atoms, Constraints, ControlContext, Sweep, substitute_may, where_true};
+use doall_framework::{BottomUp, Collected, Context, Direction, Join, LoopExit, Point, Result, Session, Site};
+use doall_ir::{AreaId, BlockId, Guard, LoopId, Statement, Terminator};
+use doall_liveness::{LiveZones, Liveness};
+use doall_mod_ref::{ModRef, SideEffect};
+use doall_reductions::Reductions;
+use doall_sets::{May, Must, Set};
+use doall_symbolic::{Atom, Evaluator, InClone, Op, Symbolic, SymbolicValues};
+
+use crate::sections::is_empty;
+use crate::selection::{Scalars, Selection};
+use crate::{Hazard, INTERPROCEDURAL, MULTI_POLYHEDRA, PREDICATES, RESHAPES, Sections, Summary};
+
+/// Compilers give a local array of more bytes than this a fixed address, so it keeps its values between calls.
+const STATIC_LOCAL_SIZE: u64 = 32768;
+
+/// The array data-flow analysis.
+pub struct ArraySummaries {
+    pub(crate) values: Arc<SymbolicValues>,
+    pub(crate) effects: Arc<Collected<ModRef>>,
+    pub(crate) live: Arc<LiveZones>,
+    pub(crate) selection: Selection,
+    pub(crate) crosses_calls: bool,
+    pub(crate) reshapes: bool,
+    context: Arc<ControlContext>,
+    aliasing: Arc<Aliasing>,
+    keeps_pieces: bool,
+    predicated: bool,
+    is_exhaustive: bool,
+}
+
+impl ArraySummaries {
+    pub(crate) fn new(session: &Session) -> Result<Self> {
+        let (effects, live, aliasing) =
+            (session.get::<ModRef>()?, session.get::<Liveness>()?, session.get::<Aliases>()?);
+        let scalars =
+            Scalars { effects: &effects, live: &live, reductions: &*session.get::<Reductions>()?, aliasing: &aliasing };
+        Ok(Self {
+            selection: Selection::new(session.program(), &scalars, session.is_exhaustive()),
+            values: session.get::<Symbolic>()?,
+            context: session.get::<Constraints>()?,
+            crosses_calls: session.is_on(INTERPROCEDURAL),
+            reshapes: session.is_on(RESHAPES),
+            keeps_pieces: session.is_on(MULTI_POLYHEDRA),
+            predicated: session.is_on(PREDICATES),
+            is_exhaustive: session.is_exhaustive(),
+            effects,
+            live,
+            aliasing,
+        })
+    }
+
+    /// The symbolic values in a clone.
+    pub fn values<'a>(&'a self, cx: Context<'a>) -> InClone<'a> {
+        InClone::new(&self.values, cx.program, cx.instance)
+    }
+
+    /// The iterations of a loop.
+    pub fn sweep<'a>(&self, cx: Context<'a>, id: LoopId) -> Sweep<'a> {
+        Sweep::of_loop(cx.procedure, id, self.values(cx).before_loop(id).and_then(|entry| entry.range(id)).as_ref())
+    }
+
+    /// Which areas matter in a block. Where no caller's loop will look, that is those that its own nest may change.
+    fn matters<'a>(&'a self, cx: Context<'a>, block: BlockId) -> impl Fn(AreaId) -> bool + 'a {
+        let outermost = cx.procedure.nest(cx.procedure.blocks[block].within).last();
+        let nest = outermost.filter(|_| !self.selection.wants(cx.id)).and_then(|id| self.effects.of_loop(cx.id, id));
+        let modified = &nest.unwrap_or(self.effects.of_procedure(cx.id)).modified;
+        let changes = move |area: AreaId| cx.program[area].zones().any(|zone| modified.listed().contains(zone));
+        move |area| {
+            let is_own = cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy();
+            let is_aliased = || {
+                self.aliasing.is_pointed_at(area)
+                    || self.aliasing.pairs(cx.program, cx.id).any(|(a, b)| a == area || b == area)
+            };
+            self.selection.covers(area)
+                && (self.is_exhaustive || (nest.is_none() && !is_own) || changes(area) || is_aliased())
+        }
+    }
+
+    fn add(
+        &self,
+        cx: Context<'_>,
+        at: &Evaluator<'_>,
+        statement: &Statement,
+        matters: impl Fn(AreaId) -> bool,
+        summary: &mut Summary,
+    ) {
+        for touch in self.touches(cx, at, statement, matters) {
+            summary.append(touch.area, Arc::new(touch.sections));
+        }
+        SideEffect::of(statement).into_iter().for_each(|effect| summary.add_certain(effect));
+    }
+
+    fn simplified(&self, summary: Summary) -> Summary {
+        if self.keeps_pieces {
+            summary
+        } else {
+            Summary { guard: summary.guard.clone(), ..summary.map(Sections::hull, May::clone) }
+        }
+    }
+
+    /// Whether anything looks at a loop from outside.
+    fn is_enclosed(&self, cx: Context<'_>, id: LoopId) -> bool {
+        self.selection.wants(cx.id) || cx.procedure.loops[id].parent.is_some()
+    }
+
+    /// A test as a set, if it is plain enough to be worth its cost. One on an element seldom outlives its iteration.
+    fn guard(&self, cx: Context<'_>, block: BlockId, guard: Guard<'_>) -> Option<Atoms> {
+        let condition = self.context.transfers().problem().on_edge(cx, block, guard)?;
+        let within = cx.procedure.blocks[block].within;
+        let is_fleeting = |atom: &Atom| {
+            matches!(atom.as_operation(), Some((Op::Element, _)))
+                && within.is_some_and(|id| atom.varies_in(cx.procedure, id))
+        };
+        let is_kept = self.predicated || !condition.any(&mut { is_fleeting });
+        is_kept.then(|| where_true(&condition)).filter(|set| set.pieces().len() <= 2)
+    }
+}
+
+impl BottomUp for ArraySummaries {
+    type Transfer = Summary;
+    const DIRECTION: Direction = Direction::Forward;
+
+    fn identity(&self) -> Summary {
+        Summary::default()
+    }
+
+    fn statement_tf(&self, cx: Context<'_>, at: Point, statement: &Statement) -> Summary {
+        let mut summary = Summary::default();
+        if let Some(values) = self.values(cx).before(at) {
+            self.add(cx, &values, statement, self.matters(cx, at.block), &mut summary);
+        }
+        self.simplified(summary)
+    }
+
+    fn basic_block_tf(&self, cx: Context<'_>, block: BlockId) -> Summary {
+        let mut summary = Summary::default();
+        let Some(mut values) = self.values(cx).before_block(block) else { return summary };
+        let halts = cx.procedure.blocks[block].terminator == Terminator::Halt;
+        summary.is_bare = halts && !self.is_exhaustive;
+        let (is_bare, matters) = (summary.is_bare, self.matters(cx, block));
+        for (id, statement) in cx.procedure.statements_of(block) {
+            self.add(cx, &values, statement, |area| !is_bare && matters(area), &mut summary);
+            values.execute(Point { block, statement: id }, statement);
+        }
+        if halts {
+            summary.add_certain(SideEffect::Halt);
+        }
+        self.simplified(summary)
+    }
+
+    fn guard_tf(&self, cx: Context<'_>, block: BlockId, guard: Guard<'_>, path: Summary) -> Option<Summary> {
+        let Guard::Test { .. } = guard else { return Some(path) };
+        let guard = self.guard(cx, block, guard);
+        guard.as_ref().is_none_or(|guard| !is_empty(guard)).then_some(Summary { guard, ..path })
+    }
+
+    fn compose(&self, first: Summary, second: &Summary) -> Summary {
+        self.simplified(first.then(second))
+    }
+
+    fn meet(&self, _: Context<'_>, _: Join, a: Summary, b: &Summary) -> Summary {
+        self.simplified(a.either(b, self.predicated))
+    }
+
+    fn iters(&self, cx: Context<'_>, id: LoopId, body: &Summary) -> Option<Summary> {
+        let (sweep, is_enclosed) = (self.sweep(cx, id), self.is_enclosed(cx, id));
+        let repeated = |body: &Sections| if is_enclosed { body.repeated(&sweep) } else { Sections::none(0) };
+        Some(self.simplified(body.map(repeated, |when| sweep.may(when))))
+    }
+
+    /// Only a loop that runs all its iterations must write what they do.
+    fn loop_tf(&self, cx: Context<'_>, exit: &LoopExit<'_, Summary>) -> Summary {
+        let sweep = self.sweep(cx, exit.id);
+        let mut all = exit.iters.clone();
+        for (area, sections) in all.areas.iter_mut().filter(|_| exit.is_normal) {
+            if let Some(body) = exit.body.and_then(|body| body.of(*area)).filter(|body| !is_empty(body.must.set())) {
+                let is_same = sections.write.is_exact() && body.must.set() == body.write.set();
+                Arc::make_mut(sections).must = if is_same { sections.write.to_must() } else { sweep.must(&body.must) };
+            }
+        }
+        let settled = |set: &Must<Atom>| {
+            set.substitute(|atom| (!sweep.varies(atom)).then(|| doall_sets::Linear::param(atom.clone())))
+        };
+        let last = |sections: &Sections| sections.map(|set| sweep.partial(set), settled);
+        self.simplified(all.then(&exit.leave.map(last, |when| sweep.partial(when))))
+    }
+
+    /// A local that is read while it is not set becomes a hazard. A small array is spared that where its subscripts
+    /// are not understood, since then nothing suggests that it breaks the standard.
+    fn procedure_tf(&self, cx: Context<'_>, mut body: Summary) -> Summary {
+        let program = cx.program;
+        let is_local = |area| {
+            program.is_in_frame(area, cx.id) && !program.storage_of(area).is_dummy() && !program.is_local_pointer(area)
+        };
+        let modified = &self.effects.of_procedure(cx.id).modified;
+        let locals: Vec<_> = body.areas.iter().filter(|entry| is_local(entry.0)).cloned().collect();
+        for (area, sections) in locals {
+            let variable = &program[program[area].variables[0]];
+            let size = variable.size().filter(|_| variable.shape == doall_ir::Shape::Explicit);
+            let may_last = size
+                .is_some_and(|size| size > STATIC_LOCAL_SIZE || !sections.is_irregular || program[area].is_scalar());
+            if may_last && program[area].zones().any(|zone| modified.listed().contains(zone)) && !cx.procedure.is_main {
+                let bounds = crate::ArrayShape::of_area(program, &self.values(cx).at_entry(), area).within_bounds();
+                let when = sections.exposed.intersect(&bounds.piece(program[area].rank).into()).map(Set::domain);
+                body.add_hazard(Hazard::Retained(area), when);
+            }
+        }
+        body.areas.retain(|entry| self.is_exhaustive || !is_local(entry.0));
+        Summary { guard: None, ..body }
+    }
+
+    fn up_call(&self, site: &Site<'_>, callee: &Summary) -> Summary {
+        let mut summary = Summary { is_bare: callee.is_bare, ..Summary::default() };
+        let Some(at) = self.values(site.caller).before_block(site.at.block) else { return summary };
+        let matters = self.matters(site.caller, site.at.block);
+        for touch in self.call_touches(site, &at, callee, |area| !callee.is_bare && matters(area)) {
+            summary.interleave(touch.area, touch.sections);
+        }
+        for (hazard, when) in callee.hazards() {
+            summary.add_hazard(*hazard, substitute_may(when, |atom| at.callee_atom(site, atom)));
+        }
+        self.simplified(summary)
+    }
+
+    /// What still changes after a few rounds of a recursion may be anything.
+    fn widen(&self, cx: Context<'_>, old: &Summary, new: Summary, round: usize) -> Summary {
+        if round < 2 || new == *old {
+            return new;
+        }
+        let mut wide = Summary { is_bare: new.is_bare, ..Summary::default() };
+        for (area, sections) in old.areas.iter().chain(&new.areas) {
+            let (before, after) = (old.of(*area), new.of(*area));
+            if wide.of(*area).is_none() {
+                let both = before.unwrap_or(sections).then(after.unwrap_or(sections));
+                let both = Sections { exposed: both.read.clone(), ..both };
+                let anywhere = || Arc::new(both.anywhere_in(&Set::universe(cx.program[*area].rank)));
+                wide.append(*area, if before == after { sections.clone() } else { anywhere() });
+            }
+        }
+        for (hazard, _) in old.hazards().iter().chain(new.hazards()) {
+            wide.add_hazard(*hazard, May::inexact(Set::universe(0)));
+        }
+        wide
+    }
+
+    fn wants_procedure(&self, cx: Context<'_>) -> bool {
+        self.selection.wants(cx.id)
+    }
+}

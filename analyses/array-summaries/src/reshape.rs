@@ -1,0 +1,288 @@
+//! The operator *Reshape* of SUIF's section 5.2: the same storage under other subscripts.
+//!
+//! With `u(66, 64, 64)` passed as `u(1, 1, kn)` for `x(*)`, equal addresses give
+//! `x1 - 1 = ((u3 - kn)×64 + u2 - 1)×66 + u1 - 1`. Projecting `1 <= x1 <= 4224` through that leaves the plane `u3 = kn`.
+
+use doall_constraints::{Atoms, Builder, poly_of};
+use doall_ir::{Place, Subscript};
+use doall_sets::{Bound, May, Must, Set};
+use doall_symbolic::{Atom, Evaluator, Poly};
+
+use crate::sections::is_empty;
+use crate::shape::{Bounds, dim};
+use crate::{ArrayShape, Sections};
+
+/// The unknowns of a relation: the old subscripts, then the new ones of an origin that is not known, then positions.
+const OLD_SUBSCRIPTS: u32 = 1000;
+const UNKNOWN_ORIGIN: u32 = 1100;
+const POSITIONS: u32 = 1200;
+const END_OF_UNKNOWNS: u32 = 1300;
+
+fn old(at: usize) -> Atom {
+    Atom::Free(OLD_SUBSCRIPTS + at as u32)
+}
+
+/// A translation of sets of elements from one shape to another.
+pub struct Reshape {
+    from: ArrayShape,
+    to: ArrayShape,
+    kind: Kind,
+}
+
+enum Kind {
+    /// The subscripts stay as they are.
+    Identity,
+    /// The old elements lie in storage order from the new element at these subscripts on.
+    Sequence(Vec<Option<Poly>>),
+    /// Old and new subscripts are tied dimension by dimension.
+    Section(Builder),
+}
+
+/// The cases of a relation between old subscripts and new ones. A case that is not exact relates too much.
+type Cases = Vec<Builder>;
+
+impl Reshape {
+    /// The elements of `from` follow each other in the storage of `to`, starting at its element `origin`.
+    pub fn sequence(from: ArrayShape, to: ArrayShape, origin: Vec<Option<Poly>>) -> Self {
+        let is_same = |(at, (a, b)): (usize, (&Bounds, &Bounds))| {
+            a.lower.is_some()
+                && a.lower == b.lower
+                && origin[at] == b.lower
+                && (at + 1 == to.rank() || (a.upper.is_some() && a == b))
+        };
+        let is_identity = from.element == to.element
+            && from.rank() == to.rank()
+            && from.dimensions.iter().zip(&to.dimensions).enumerate().all(is_same);
+        Self { from, to, kind: if is_identity { Kind::Identity } else { Kind::Sequence(origin) } }
+    }
+
+    /// Both shapes start at the same address.
+    pub fn overlay(from: ArrayShape, to: ArrayShape) -> Self {
+        let origin = to.dimensions.iter().map(|bounds| bounds.lower.clone()).collect();
+        Self::sequence(from, to, origin)
+    }
+
+    pub(crate) fn identity(shape: ArrayShape) -> Self {
+        Self { from: shape.clone(), to: shape, kind: Kind::Identity }
+    }
+
+    /// The dimensions of `from` run along the ranges of a place in `to`. `None` if their numbers differ.
+    pub(crate) fn section(from: ArrayShape, to: ArrayShape, at: &Evaluator<'_>, place: &Place) -> Option<Self> {
+        let mut relation = to.elements(at, place);
+        let mut own = from.dimensions.iter().enumerate();
+        for dimension in 0..to.rank() {
+            let subscript = place.subscripts.get(dimension).unwrap_or(&Subscript::ALL);
+            if matches!(subscript, Subscript::Index(_)) {
+                continue;
+            }
+            let (number, bounds) = own.next()?;
+            let index = || {
+                let [first, _, step] = to.triplet(at, dimension, subscript)?;
+                first?.plus_times(&Poly::from(old(number)).minus(bounds.lower.as_ref()?)?, step?.as_constant()?)
+            };
+            relation = relation.equal(&dim(dimension), index().as_ref());
+        }
+        own.next().is_none().then(|| Self { from: from.clone(), to, kind: Kind::Section(relation) })
+    }
+
+    /// Whether the subscripts stay as they are.
+    pub fn is_identity(&self) -> bool {
+        matches!(self.kind, Kind::Identity)
+    }
+
+    /// The elements that share a byte with one of a set.
+    pub fn may(&self, set: &May<Atom>) -> May<Atom> {
+        if self.is_identity() {
+            return set.clone();
+        }
+        if is_empty(set.set()) {
+            return May::empty(self.to.rank());
+        }
+        let cases = self.cases(set.set());
+        let image = set.map(|set| self.image(set, cases.iter()));
+        if cases.iter().all(Builder::is_exact) { image } else { image.into_inexact() }
+    }
+
+    /// The elements that lie wholly in those of a set.
+    pub fn must(&self, set: &Must<Atom>) -> Must<Atom> {
+        if self.is_identity() {
+            return set.clone();
+        }
+        if is_empty(set.set()) || !self.covers_elements() {
+            return Must::inexact(Set::empty(self.to.rank()));
+        }
+        let cases = self.cases(set.set());
+        let image = set.map(|set| self.image(set, cases.iter().filter(|case| case.is_exact())));
+        if cases.iter().all(Builder::is_exact) { image } else { image.into_inexact() }
+    }
+
+    /// All four sets.
+    pub fn sections(&self, sections: &Sections) -> Sections {
+        let covers = self.covers_elements();
+        let may = |set: &May<Atom>| if covers { self.may(set) } else { self.may(set).into_inexact() };
+        sections.map(may, |set| self.must(set))
+    }
+
+    fn covers_elements(&self) -> bool {
+        match (self.from.element, self.to.element) {
+            (Some(from), Some(to)) => to > 0 && from % to == 0,
+            (from, to) => from == to,
+        }
+    }
+
+    fn image<'a>(&self, set: &Atoms, cases: impl Iterator<Item = &'a Builder>) -> Atoms {
+        let rank = self.to.rank();
+        let old = set.dims_to_params(0, &(0..set.rank()).map(old).collect::<Vec<_>>());
+        let relation = Set::from_pieces(rank, cases.map(|case| case.clone().piece(rank)));
+        let is_unknown = |atom: &Atom| atom.any(&mut |it| matches!(it, Atom::Free(OLD_SUBSCRIPTS..END_OF_UNKNOWNS)));
+        relation.intersect(&old).eliminate_params(is_unknown)
+    }
+
+    fn cases(&self, set: &Atoms) -> Cases {
+        let origin = match &self.kind {
+            Kind::Sequence(origin) => origin,
+            Kind::Section(relation) => return vec![relation.clone()],
+            Kind::Identity => return Vec::new(),
+        };
+        let mut start = Builder::default();
+        let mut known = |(at, index): (usize, &Option<Poly>)| {
+            index.clone().unwrap_or_else(|| {
+                let unknown = Poly::from(Atom::Free(UNKNOWN_ORIGIN + at as u32));
+                start = start.clone().inexact().ordered(self.to.dimensions[at].lower.as_ref(), Some(&unknown));
+                unknown
+            })
+        };
+        let origin: Vec<_> = origin.iter().enumerate().map(&mut known).collect();
+        let sequence = Sequence { from: &self.from, to: &self.to, origin: &origin, set };
+        sequence.from(0, start, 0).unwrap_or_else(|| vec![self.to.within_bounds().inexact()])
+    }
+}
+
+/// Builds the relation of a sequence association. `None` means that it is not known at all.
+struct Sequence<'a> {
+    from: &'a ArrayShape,
+    to: &'a ArrayShape,
+    origin: &'a [Poly],
+    set: &'a Atoms,
+}
+
+impl Sequence<'_> {
+    /// How far an old subscript is from its lower bound.
+    fn steps(&self, at: usize) -> Option<Poly> {
+        Poly::from(old(at)).minus(self.from.dimensions[at].lower.as_ref()?)
+    }
+
+    /// Relates the dimensions from `at` on. While both shapes have the same extent the subscripts only shift, as in a
+    /// sum of two numbers digit by digit, and `carry` comes from the dimension before.
+    fn from(&self, at: usize, case: Builder, carry: i64) -> Option<Cases> {
+        let is_inner = at + 1 < self.from.rank().min(self.to.rank()) && self.from.element == self.to.element;
+        let extent = is_inner.then(|| self.to.dimensions[at].extent()).flatten();
+        let Some(extent) = extent.filter(|extent| Some(extent) == self.from.dimensions[at].extent().as_ref()) else {
+            let (position, case) = self.position(at, case)?;
+            let (position, case) = self.in_new_elements(position, case)?;
+            return self.spread(at, position.offset(carry)?, case);
+        };
+        let (Bounds { lower, upper }, steps) = (&self.to.dimensions[at], self.steps(at)?);
+        let index = self.origin[at].plus(&steps)?.offset(carry)?;
+        if carry == 0 && Some(&self.origin[at]) == lower.as_ref() {
+            return self.from(at + 1, case.equal(&dim(at), Some(&index)), 0);
+        }
+        let case = case.non_negative(Some(steps.clone())).less(&steps, &extent);
+        let mut cases =
+            self.from(at + 1, case.clone().equal(&dim(at), Some(&index)).ordered(Some(&index), upper.as_ref()), 0)?;
+        cases.extend(self.from(
+            at + 1,
+            case.equal(&dim(at), index.minus(&extent).as_ref()).less(upper.as_ref()?, &index),
+            1,
+        )?);
+        Some(cases)
+    }
+
+    /// The place in storage order that the old subscripts from `at` on select.
+    fn position(&self, at: usize, mut case: Builder) -> Option<(Poly, Builder)> {
+        let Some(last) = self.from.rank().checked_sub(1) else { return Some((0.into(), case)) };
+        let extents: Vec<_> = self.from.dimensions[at..last].iter().map(Bounds::extent).collect();
+        if let Some(extents) = extents.iter().map(|it| it.as_ref()?.as_constant()).collect::<Option<Vec<_>>>() {
+            let mut position = self.steps(last)?;
+            for (inner, extent) in (at..last).zip(extents).rev() {
+                let steps = self.steps(inner)?;
+                case = case.non_negative(Some(steps.clone())).less(&steps, &extent.into());
+                position = steps.plus_times(&position, extent)?;
+            }
+            return Some((position, case));
+        }
+        // With extents that are no constants only the last subscript's range is of use: whole slices are taken.
+        let slice = extents.into_iter().try_fold(Poly::from(1), |slice, extent| slice.times(&extent?));
+        let position = Poly::from(Atom::Free(POSITIONS));
+        let range = self.set.bounds(last);
+        let start_of = |bounds: &[Bound<Atom>], after: i64| {
+            let index = poly_of(&bounds.iter().find(|bound| bound.divisor == 1)?.numerator)?;
+            index.offset(after)?.minus(self.from.dimensions[last].lower.as_ref()?)?.times(slice.as_ref()?)
+        };
+        let case = case
+            .inexact()
+            .non_negative(Some(position.clone()))
+            .ordered(start_of(&range.lower, 0).as_ref(), Some(&position));
+        let end = start_of(&range.upper, 1).and_then(|end| end.offset(-1));
+        Some((position.clone(), case.ordered(Some(&position), end.as_ref())))
+    }
+
+    /// The places of the new elements that share a byte with the old element at a place.
+    fn in_new_elements(&self, position: Poly, case: Builder) -> Option<(Poly, Builder)> {
+        if self.from.element == self.to.element {
+            return Some((position, case));
+        }
+        let (from, to) = (i64::try_from(self.from.element?).ok()?, i64::try_from(self.to.element?).ok()?);
+        let new = Poly::from(Atom::Free(POSITIONS + 1));
+        let (old_start, new_start) = (position.scaled(from, 1)?, new.scaled(to, 1)?);
+        Some((new, case.less(&new_start, &old_start.offset(from)?).less(&old_start, &new_start.offset(to)?)))
+    }
+
+    /// The new subscripts from `at` on, for the element that lies `position` places after the origin.
+    fn spread(&self, at: usize, position: Poly, mut case: Builder) -> Option<Cases> {
+        let Some(last) = self.to.rank().checked_sub(1) else {
+            return Some(vec![case.equal(&position, Some(&0.into()))]);
+        };
+        let inner = &self.to.dimensions[at..last];
+        let is_fixed = self.from.rank() == 0 && self.from.element == self.to.element;
+        let extents = inner.iter().map(|bounds| bounds.extent()?.as_constant()).collect::<Option<Vec<_>>>();
+        if let Some(extents) = extents.filter(|_| !is_fixed) {
+            let mut distance = dim(last).minus(&self.origin[last])?;
+            for (number, extent) in (at..last).zip(extents).rev() {
+                let Bounds { lower, upper } = &self.to.dimensions[number];
+                case = case.ordered(lower.as_ref(), Some(&dim(number))).ordered(Some(&dim(number)), upper.as_ref());
+                distance = dim(number).minus(&self.origin[number])?.plus_times(&distance, extent)?;
+            }
+            return Some(vec![case.equal(&distance, Some(&position))]);
+        }
+
+        // The element is in the origin's own column, or else in a later column of its plane, and so on.
+        let stay = |case: Builder, first: usize| {
+            (first..=last).fold(case, |case, it| case.equal(&dim(it), Some(&self.origin[it])))
+        };
+        let index = self.origin[at].plus(&position)?;
+        let in_column = stay(case.clone(), at + 1).equal(&dim(at), Some(&index));
+        if is_fixed {
+            return Some(vec![in_column]);
+        }
+        let mut cases = vec![in_column.ordered(Some(&index), inner[0].upper.as_ref())];
+        let (mut offset, mut size) = (Some(position), Some(Poly::from(1)));
+        for (number, bounds) in (at..).zip(inner) {
+            let advance = |offset: &Option<Poly>, size: &Option<Poly>, number: usize, bounds: &Bounds| {
+                let steps = || self.origin[number].minus(bounds.lower.as_ref()?);
+                let offset = (|| offset.as_ref()?.plus(&steps()?.times(size.as_ref()?)?))();
+                (offset, (|| size.as_ref()?.times(&bounds.extent()?))())
+            };
+            (offset, size) = advance(&offset, &size, number, bounds);
+            let next = number + 1;
+            let mut beyond = stay(case.clone(), next + 1).inexact().ordered(size.as_ref(), offset.as_ref());
+            beyond = beyond.less(&self.origin[next], &dim(next));
+            if next < last {
+                let (offset, size) = advance(&offset, &size, next, &self.to.dimensions[next]);
+                beyond = beyond.ordered(offset.and_then(|it| it.offset(1)).as_ref(), size.as_ref());
+            }
+            cases.push(beyond);
+        }
+        Some(cases)
+    }
+}
