@@ -1,0 +1,150 @@
+//! The dependence and privatization tests of SUIF's section 5.4.
+
+use doall_array_summaries::Sections;
+use doall_constraints::Atoms;
+use doall_framework::ClaimKind;
+use doall_ir::AreaId;
+use doall_sets::{May, Set};
+
+use crate::iterations::Iterations;
+use crate::tester::{LoopTest, Treatment};
+use crate::{ARRAY_PRIVATIZATION, Obstacle, ObstacleCode, SCALAR_PRIVATIZATION};
+
+/// A way in which two iterations can conflict.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dependence {
+    Flow,
+    Anti,
+    Output,
+}
+
+impl Dependence {
+    pub(crate) const ALL: [Dependence; 3] = [Dependence::Flow, Dependence::Anti, Dependence::Output];
+
+    /// Which of the writes and the reads the earlier iteration makes, and which the later one.
+    pub(crate) fn sides<T: Copy>(self, writes: T, reads: T) -> (T, T) {
+        match self {
+            Dependence::Flow => (writes, reads),
+            Dependence::Anti => (reads, writes),
+            Dependence::Output => (writes, writes),
+        }
+    }
+}
+
+impl Iterations<'_> {
+    /// `W|ᵢ₁ ∩ R|ᵢ₂ ∩ {i₁ < i₂}`, and its like for the other kinds, may not be empty.
+    pub(crate) fn carries(&self, kind: Dependence, writes: &Atoms, reads: &Atoms) -> bool {
+        let (earlier, later) = kind.sides(writes, reads);
+        self.may_meet(earlier, later)
+    }
+
+    pub(crate) fn is_independent(&self, writes: &Atoms, reads: &Atoms) -> bool {
+        // Where the reads are among the writes, the test of the writes covers them.
+        let others = reads.pieces().iter().filter(|piece| !writes.pieces().contains(piece));
+        let reads = Set::from_pieces(reads.rank(), others.cloned());
+        !Dependence::ALL.iter().any(|&kind| self.carries(kind, writes, &reads))
+    }
+
+    /// A set without what lies outside an area's bounds, which a correct program never reads.
+    pub(crate) fn clipped(&self, area: AreaId, set: &Atoms) -> Atoms {
+        if set.pieces().is_empty() {
+            set.clone()
+        } else {
+            set.intersect(&self.shape(area).within_bounds().piece(set.rank()).into())
+        }
+    }
+
+    /// The first way in which a value from outside one iteration may be another's. The paper asks only about flow; with
+    /// no anti-dependence either, the copies work in any order of the iterations.
+    fn crossing(&self, area: AreaId, sections: &Sections) -> Option<Dependence> {
+        let exposed = self.clipped(area, sections.exposed.set());
+        [Dependence::Flow, Dependence::Anti]
+            .into_iter()
+            .find(|&kind| self.carries(kind, sections.write.set(), &exposed))
+    }
+
+    /// Whether the last iteration must write all that any other may.
+    fn last_overwrites(&self, area: AreaId, sections: &Sections) -> bool {
+        let Some(is_last) = self.is_last() else { return false };
+        let earlier = May::inexact(self.clipped(area, &self.other(sections.write.set())).intersect(&is_last));
+        !self.may_exist(earlier.subtract(&sections.must).set())
+    }
+
+    /// Whether each iteration must write all of an area.
+    fn overwrites_all(&self, area: AreaId, sections: &Sections) -> bool {
+        let is_dummy_array = self.cx.program.storage_of(area).is_dummy() && !self.cx.program[area].is_scalar();
+        let all = May::inexact(self.clipped(area, &Set::universe(sections.write.rank())));
+        !is_dummy_array && !self.may_exist(all.subtract(&sections.must).set())
+    }
+}
+
+impl<'a> LoopTest<'a> {
+    /// Each clone that uses an area, with what one of its iterations does there.
+    pub(crate) fn uses(&self, area: AreaId) -> impl Iterator<Item = (&Iterations<'a>, &'a Sections)> + Clone {
+        self.clones.iter().filter_map(move |clone| Some((clone, clone.sections(area)?)))
+    }
+
+    /// What to do about an array, or about a scalar that liveness leaves in doubt. One answer must suit all clones.
+    pub(crate) fn array(&mut self, area: AreaId) -> Treatment {
+        let is_dependent = |(clone, sections): &(&Iterations<'_>, &Sections)| {
+            !clone.is_independent(sections.write.set(), sections.read.set())
+        };
+        let Some(guilty) = self.uses(area).find(is_dependent).map(|(clone, _)| clone.cx.instance) else {
+            return Treatment::Shared;
+        };
+        if let Some(reduction) = self.can_copy(area).then(|| self.reduction(area)).flatten() {
+            return reduction;
+        }
+        let component = if self.program[area].is_scalar() { SCALAR_PRIVATIZATION } else { ARRAY_PRIVATIZATION };
+        let crossing =
+            self.uses(area).find_map(|(clone, sections)| Some((clone.cx.instance, clone.crossing(area, sections)?)));
+        let is_scratch = crossing.is_none() && self.can_copy(area) && self.is_on(component);
+        if is_scratch && let Some(treatment) = self.privatized(area) {
+            self.need(component);
+            return treatment;
+        }
+        if let Some(reduction) = crossing.and_then(|_| self.partial_reduction(area)) {
+            return Treatment::Reduction(reduction);
+        }
+        if self.program[area].is_scalar() {
+            return Treatment::Obstacle(self.scalar_obstacle(area, crossing.is_some()));
+        }
+        let (instance, kind) = crossing.unwrap_or((guilty, Dependence::Output));
+        let mut obstacle = self.dependence(area, instance, kind);
+        if self
+            .uses(area)
+            .any(|(_, it)| it.write.was_cut_short() || it.read.was_cut_short() || it.exposed.was_cut_short())
+        {
+            let message =
+                format!("the elements of {} that the loop uses are too intricate to compare", self.name(area));
+            obstacle = Obstacle { code: ObstacleCode::Budget, message, ..obstacle };
+        } else if is_scratch && self.looks_like_scratch(area) {
+            let message = format!(
+                "{} is used after the loop, and the last iteration may not set all that others do",
+                self.name(area)
+            );
+            obstacle = Obstacle { code: ObstacleCode::LastValue, message, ..obstacle };
+        }
+        Treatment::Obstacle(obstacle)
+    }
+
+    /// Whether an area looks like scratch space, which each iteration both writes and reads.
+    fn looks_like_scratch(&self, area: AreaId) -> bool {
+        self.uses(area).all(|(_, sections)| sections.read != sections.exposed)
+    }
+
+    /// The copies of an area in which no value crosses iterations, if its final values can be had.
+    fn privatized(&mut self, area: AreaId) -> Option<Treatment> {
+        let is_live = self.is_live_after(area) && !self.is_claimed(ClaimKind::DeadAfter(area));
+        if is_live && !self.uses(area).all(|(clone, sections)| clone.last_overwrites(area, sections)) {
+            return None;
+        }
+        let is_unused_somewhere = self.uses(area).count() < self.clones.len();
+        let copy_in = (is_live && is_unused_somewhere)
+            || self.uses(area).any(|(clone, sections)| {
+                clone.may_exist(&clone.clipped(area, sections.exposed.set()))
+                    || (is_live && !clone.overwrites_all(area, sections))
+            });
+        Some(Treatment::Private(self.private(area, copy_in, is_live)))
+    }
+}

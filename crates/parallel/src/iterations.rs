@@ -1,0 +1,110 @@
+//! Two iterations of a loop in one clone, and whether their sets of elements can meet.
+
+use std::cell::LazyCell;
+
+use doall_array_summaries::{ArrayShape, Sections, Summary};
+use doall_constraints::{Atoms, Builder, Prover, Sweep};
+use doall_framework::Context;
+use doall_ir::{AreaId, LoopId};
+use doall_sets::Set;
+use doall_symbolic::{Atom, Evaluator, Image, Poly, Range};
+
+use crate::tester::Tester;
+
+/// A loop in one clone.
+pub(crate) struct Iterations<'a> {
+    pub(crate) cx: Context<'a>,
+    pub(crate) id: LoopId,
+    /// The values where the loop is entered.
+    pub(crate) entry: Evaluator<'a>,
+    pub(crate) range: Option<Range>,
+    pub(crate) sweep: Sweep<'a>,
+    /// One iteration, if a whole one is possible.
+    pub(crate) body: Option<&'a Summary>,
+    /// That the [other](Self::other) iteration comes before this one.
+    order: Atoms,
+    /// It knows that both iterations happen. Most loops never need it.
+    prover: LazyCell<Prover<'a>, Box<dyn FnOnce() -> Prover<'a> + 'a>>,
+}
+
+impl<'a> Iterations<'a> {
+    /// `None` if no path of the clone leads to the loop. Without `uses_context` only its own bounds are known.
+    pub(crate) fn new(tester: &'a Tester, cx: Context<'a>, id: LoopId, uses_context: bool) -> Option<Self> {
+        let entry = tester.summaries.problem().values(cx).before_loop(id)?;
+        let range = entry.range(id);
+        let around = tester.context.of_clone(cx.program, cx.instance).before_loop(id).filter(|_| uses_context);
+        let count = Poly::from(Atom::Count(id));
+        let earlier = other_value(cx, id, &count)?;
+        let goes_on = range.as_ref().and_then(|range| range.goes_on(&count));
+        let prover = move || {
+            let prover = Prover::default().multiplying(tester.multiplies);
+            prover.assuming(around.iter().flat_map(|conditions| conditions.all())).assuming(&goes_on)
+        };
+        Some(Self {
+            sweep: Sweep::of_loop(cx.procedure, id, range.as_ref()),
+            body: tester.summaries.of_iteration(cx.instance, id),
+            order: Builder::default().non_negative(Some(earlier.clone())).less(&earlier, &count).piece(0).into(),
+            prover: LazyCell::new(Box::new(prover)),
+            cx,
+            id,
+            entry,
+            range,
+        })
+    }
+
+    pub(crate) fn prover(&self) -> &Prover<'a> {
+        &self.prover
+    }
+
+    /// What an iteration does to an area.
+    pub(crate) fn sections(&self, area: AreaId) -> Option<&'a Sections> {
+        self.body?.of(area)
+    }
+
+    /// The shape of an area, if it is the same in all iterations.
+    pub(crate) fn shape(&self, area: AreaId) -> ArrayShape {
+        ArrayShape::of_area(self.cx.program, &self.entry, area)
+    }
+
+    /// A set as another iteration has it.
+    pub(crate) fn other(&self, set: &Atoms) -> Atoms {
+        let rename =
+            |atom: &Atom| match other_value(self.cx, self.id, &atom.clone().into()).as_ref().and_then(Poly::as_atom) {
+                Some(renamed) => renamed.clone(),
+                None => Atom::Other(atom.clone().into()),
+            };
+        set.map_params(|atom| if self.sweep.varies(atom) { rename(atom) } else { atom.clone() })
+    }
+
+    /// The points that one iteration has in `earlier` and a later one in `later`. Nothing is refuted yet.
+    pub(crate) fn common(&self, earlier: &Atoms, later: &Atoms) -> Atoms {
+        if earlier.pieces().is_empty() || later.pieces().is_empty() {
+            return Set::empty(earlier.rank());
+        }
+        self.other(earlier).intersect(&later.intersect(&self.order))
+    }
+
+    /// Whether one iteration may have a point in `earlier` that a later one has in `later`.
+    pub(crate) fn may_meet(&self, earlier: &Atoms, later: &Atoms) -> bool {
+        self.may_exist(&self.common(earlier, later))
+    }
+
+    /// Whether a set over this iteration, and perhaps an earlier one, may have a point in some run.
+    pub(crate) fn may_exist(&self, set: &Atoms) -> bool {
+        !set.pieces().is_empty() && !self.prover().refutes(set)
+    }
+
+    /// That this iteration is the last, and the other one comes before it.
+    pub(crate) fn is_last(&self) -> Option<Atoms> {
+        let last = self.range.as_ref()?.last()?;
+        Some(self.order.intersect(&Builder::default().equal(&Atom::Count(self.id).into(), Some(&last)).piece(0).into()))
+    }
+}
+
+/// A value as another iteration has it.
+fn other_value(cx: Context<'_>, id: LoopId, value: &Poly) -> Option<Poly> {
+    value.substitute(&mut |atom| match atom.as_operation() {
+        None if atom.varies_in(cx.procedure, id) => Image::Value(Atom::Other(atom.clone().into()).into()),
+        _ => Image::Same,
+    })
+}

@@ -1,0 +1,81 @@
+//! The tester of SUIF's section 5.4: a verdict for each DO loop, with its evidence.
+//!
+//! A loop is parallel if its iterations can run in any order or at once, given the private copies, reductions and
+//! closed forms that its verdict lists. That must hold in every clone of its procedure.
+//!
+//! This crate must not know how verdicts are printed, or how a loop is rewritten.
+
+mod accesses;
+mod aliases;
+mod arrays;
+mod control;
+mod formula;
+mod iterations;
+mod obstacle;
+mod scalars;
+mod tester;
+mod verdict;
+
+use doall_aliases::Aliases;
+use doall_array_summaries::{ArraySummaries, Overlaps};
+use doall_constraints::Constraints;
+use doall_framework::{Analysis, Component, Preset, Registry, Result, Session};
+use doall_liveness::Liveness;
+use doall_mod_ref::ModRef;
+use doall_reductions::Reductions;
+use doall_symbolic::Symbolic;
+use rayon::prelude::*;
+
+pub use doall_mod_ref::{Trace, Use};
+pub use doall_reductions::Reducer;
+pub use formula::Formula;
+pub use obstacle::{Evidence, Obstacle, ObstacleCode};
+pub use verdict::{Induction, LoopVerdict, Private, Reduction, Test, Verdict, Verdicts};
+
+/// Gives each iteration its own copy of a scalar.
+pub const SCALAR_PRIVATIZATION: Component =
+    Component::new("scalar-privatization", Preset::Baseline, "give each iteration its own copy of a scalar");
+
+/// Accumulates into a scalar in any order.
+pub const SCALAR_REDUCTIONS: Component =
+    Component::new("scalar-reductions", Preset::Baseline, "accumulate into a scalar in any order");
+
+/// Gives each iteration its own copy of an array.
+pub const ARRAY_PRIVATIZATION: Component =
+    Component::new("array-privatization", Preset::Suif, "give each iteration its own copy of an array");
+
+/// Accumulates into an array in any order.
+pub const ARRAY_REDUCTIONS: Component =
+    Component::new("array-reductions", Preset::Suif, "accumulate into an array in any order, whatever the subscripts");
+
+/// The tester, as an analysis.
+pub struct Parallelism;
+
+impl Analysis for Parallelism {
+    const NAME: &'static str = "parallelism";
+    const SUMMARY: &'static str = "the verdict on each loop";
+    const COMPONENTS: &'static [Component] =
+        &[SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS, ARRAY_PRIVATIZATION, ARRAY_REDUCTIONS];
+    type Output = Verdicts;
+
+    fn run(session: &Session) -> Result<Verdicts> {
+        let tester = tester::Tester::new(session)?;
+        let procedures: Vec<_> = session.program().procedures().ids().collect();
+        let loops = procedures.into_par_iter().with_max_len(1).flat_map_iter(|procedure| tester.procedure(procedure));
+        Ok(Verdicts::new(session.program(), loops.collect()))
+    }
+}
+
+/// The tester and the analyses that it rests on.
+pub fn registry() -> Registry {
+    Registry::default()
+        .with::<ModRef>()
+        .with::<Liveness>()
+        .with::<Aliases>()
+        .with::<Symbolic>()
+        .with::<Constraints>()
+        .with::<Reductions>()
+        .with::<ArraySummaries>()
+        .with::<Overlaps>()
+        .with::<Parallelism>()
+}

@@ -1,0 +1,299 @@
+//! Puts the tests of one loop together.
+
+use std::sync::Arc;
+
+use doall_aliases::{Aliases, Aliasing};
+use doall_array_summaries::{ArraySummaries, Hazard, INTERPROCEDURAL, Overlaps, Summaries};
+use doall_constraints::{Constraints, ControlContext};
+use doall_framework::{Claim, ClaimKind, Collected, Component, Result, Session, Solution, Switches, Zones};
+use doall_ir::{AreaId, BlockId, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId};
+use doall_liveness::{LiveZones, Liveness, unset_locals};
+use doall_mod_ref::{Effects, ModRef, Sought, Trace, Use};
+use doall_reductions::Reductions;
+use doall_symbolic::{NONLINEAR_SUBSCRIPTS, SECOND_ORDER_INDUCTION, Symbolic, SymbolicValues};
+
+use crate::iterations::Iterations;
+use crate::{Induction, LoopVerdict, Obstacle, ObstacleCode, Private, Reduction, Verdict};
+
+/// The results that verdicts rest on.
+pub(crate) struct Tester {
+    pub(crate) program: Arc<Program>,
+    pub(crate) effects: Arc<Collected<ModRef>>,
+    pub(crate) live: Arc<LiveZones>,
+    pub(crate) aliasing: Arc<Aliasing>,
+    pub(crate) values: Arc<SymbolicValues>,
+    pub(crate) context: Arc<ControlContext>,
+    pub(crate) reductions: Arc<Collected<Reductions>>,
+    pub(crate) summaries: Arc<Summaries>,
+    pub(crate) overlaps: Arc<Solution<Overlaps>>,
+    pub(crate) multiplies: bool,
+    switches: Switches,
+    /// Sorted by procedure and loop. Each has the name of the component that makes it.
+    claims: Vec<(&'static str, Claim)>,
+}
+
+/// What must be done about one area that a loop modifies.
+pub(crate) enum Treatment {
+    Shared,
+    Private(Private),
+    Reduction(Reduction),
+    Induction(Induction),
+    Obstacle(Obstacle),
+}
+
+/// The test of one loop.
+pub(crate) struct LoopTest<'a> {
+    pub(crate) tester: &'a Tester,
+    pub(crate) program: &'a Program,
+    pub(crate) procedure: ProcedureId,
+    pub(crate) id: LoopId,
+    pub(crate) effects: &'a Effects,
+    pub(crate) blocks: Vec<BlockId>,
+    /// The loop in each clone that runs it.
+    pub(crate) clones: Vec<Iterations<'a>>,
+    pub(crate) found: LoopVerdict,
+    claims: &'a [(&'static str, Claim)],
+}
+
+impl Tester {
+    pub(crate) fn new(session: &Session) -> Result<Self> {
+        let mut claims = Vec::new();
+        for analysis in session.registry().analyses() {
+            let name = analysis.switch.map_or(analysis.name, |switch| switch.name);
+            claims.extend(analysis.claims(session)?.into_iter().map(|claim| (name, claim)));
+        }
+        claims.sort_by_key(|(_, claim)| (claim.procedure, claim.id));
+        Ok(Self {
+            program: session.program().clone(),
+            effects: session.get::<ModRef>()?,
+            live: session.get::<Liveness>()?,
+            aliasing: session.get::<Aliases>()?,
+            values: session.get::<Symbolic>()?,
+            context: session.get::<Constraints>()?,
+            reductions: session.get::<Reductions>()?,
+            summaries: session.get::<ArraySummaries>()?,
+            overlaps: session.get::<Overlaps>()?,
+            multiplies: session.is_on(NONLINEAR_SUBSCRIPTS) || session.is_on(SECOND_ORDER_INDUCTION),
+            switches: session.switches().clone(),
+            claims,
+        })
+    }
+
+    pub(crate) fn procedure(&self, id: ProcedureId) -> Vec<LoopVerdict> {
+        let procedure = &self.program[id];
+        let _span = tracing::debug_span!("procedure", name = procedure.name).entered();
+        procedure.loops.iter().filter(|(_, it)| is_reported(it)).map(|(it, _)| self.verdict(id, it)).collect()
+    }
+
+    fn verdict(&self, procedure: ProcedureId, id: LoopId) -> LoopVerdict {
+        let program = &*self.program;
+        let mut found = LoopVerdict {
+            procedure,
+            id,
+            depth: depth(&program[procedure], id),
+            verdict: Verdict::Serial,
+            index: None,
+            private: Vec::new(),
+            reductions: Vec::new(),
+            inductions: Vec::new(),
+            condition: Vec::new(),
+            needs: Vec::new(),
+            claims: Vec::new(),
+            obstacles: Vec::new(),
+        };
+        let regions = program.regions(procedure);
+        let (Some(region), Some(effects)) = (regions.of_loop(id), self.effects.of_loop(procedure, id)) else {
+            found.obstacles.push(crate::control::not_a_region(program, procedure, id));
+            return found;
+        };
+        let before = |key| self.claims.partition_point(|(_, claim)| (claim.procedure, claim.id) < key);
+        let claims = &self.claims[before((procedure, id))..];
+        let claims = &claims[..claims.partition_point(|(_, claim)| (claim.procedure, claim.id) == (procedure, id))];
+        let mut blocks: Vec<_> = regions.blocks(region).collect();
+        blocks.sort_unstable();
+        let clones = self.clones(procedure, id);
+        LoopTest { tester: self, program, procedure, id, effects, blocks, clones, found, claims }.run()
+    }
+
+    /// The clones that may run a loop. If there is none, the loop is judged as if the tests around it were not there.
+    fn clones(&self, procedure: ProcedureId, id: LoopId) -> Vec<Iterations<'_>> {
+        let (program, clones) = (&*self.program, self.summaries.clones());
+        // What holds for unknown callers holds for all.
+        let most = if program.call_graph().is_open(procedure) { 1 } else { usize::MAX };
+        let all = |uses_context| {
+            let contexts = clones.of(procedure).take(most).map(|clone| clones.context(program, clone));
+            contexts.filter_map(move |cx| Iterations::new(self, cx, id, uses_context))
+        };
+        let running: Vec<_> = all(true).filter(|clone| !clone.prover().is_unreachable()).collect();
+        if running.is_empty() { all(false).collect() } else { running }
+    }
+}
+
+fn is_reported(it: &Loop) -> bool {
+    matches!(it.kind, LoopKind::Do | LoopKind::Concurrent)
+}
+
+fn depth(procedure: &Procedure, id: LoopId) -> usize {
+    procedure.nest(Some(id)).filter(|&around| is_reported(&procedure.loops[around])).count()
+}
+
+impl<'a> LoopTest<'a> {
+    fn run(mut self) -> LoopVerdict {
+        self.test_control();
+        let mut areas: Vec<_> = self.effects.modified.listed().iter().map(|zone| self.program[zone].area).collect();
+        areas.dedup();
+        areas.retain(|&area| !self.is_own(area));
+        areas.sort_by_key(|&area| self.name(area));
+        let located = self.located_extrema();
+        for area in areas {
+            let is_located =
+                |it: &Reduction| it.area == area || it.companions.iter().any(|&it| self.area_of(it) == area);
+            if !located.iter().any(is_located) && self.found.index.as_ref().is_none_or(|index| index.area != area) {
+                let treatment = self.treat(area);
+                self.record(treatment);
+            }
+        }
+        located.into_iter().for_each(|reduction| self.record(Treatment::Reduction(reduction)));
+        self.test_aliases();
+        self.finish()
+    }
+
+    fn treat(&mut self, area: AreaId) -> Treatment {
+        let treatment = if self.program[area].is_scalar() { self.scalar(area) } else { self.array(area) };
+        if !matches!(treatment, Treatment::Obstacle(_)) {
+            treatment
+        } else if self.is_claimed(ClaimKind::Independent(area)) {
+            Treatment::Shared
+        } else if self.is_claimed(ClaimKind::Private(area)) {
+            Treatment::Private(self.private(area, true, false))
+        } else {
+            treatment
+        }
+    }
+
+    fn record(&mut self, treatment: Treatment) {
+        match treatment {
+            Treatment::Shared => {}
+            Treatment::Private(private) => self.found.private.push(private),
+            Treatment::Reduction(reduction) => self.found.reductions.push(reduction),
+            Treatment::Induction(induction) => self.found.inductions.push(induction),
+            Treatment::Obstacle(obstacle) => self.found.obstacles.push(obstacle),
+        }
+    }
+
+    fn finish(mut self) -> LoopVerdict {
+        if let Some((_, claim)) = self.claims.iter().find(|(_, claim)| claim.kind == ClaimKind::Serial) {
+            self.found.obstacles.push(Obstacle::new(ObstacleCode::Directive, claim.reason.clone()));
+        }
+        if self.found.obstacles.is_empty() {
+            self.found.verdict = Verdict::Parallel;
+        }
+        if self.passes_modified_array() {
+            self.need(INTERPROCEDURAL);
+        }
+        let mut found = self.found;
+        found.obstacles.sort_by_key(|obstacle| obstacle.code);
+        found.needs.sort_unstable();
+        found.needs.dedup();
+        if found.verdict == Verdict::Serial {
+            (found.needs, found.claims) = (Vec::new(), Vec::new());
+        }
+        found
+    }
+
+    /// Whether a callee uses an array that the loop modifies, other than to accumulate into it.
+    fn passes_modified_array(&self) -> bool {
+        let (program, procedure) = (self.program, self.procedure);
+        let calls = self.blocks.iter().filter(|&&block| program[procedure].call_in(block).is_some());
+        let mut used = calls.map(|&block| self.tester.effects.of_block(program, procedure, block));
+        let counts = |zone: doall_ir::ZoneId| {
+            let area = program[zone].area;
+            !program[area].is_scalar() && self.effects.modified.listed().contains(zone) && !self.is_own(area)
+        };
+        self.found.obstacles.is_empty()
+            && self.is_on(INTERPROCEDURAL)
+            && used.any(|call| call.modified.listed().iter().chain(call.referenced.listed().iter()).any(counts))
+    }
+
+    pub(crate) fn declared(&self) -> &'a Loop {
+        &self.program[self.procedure].loops[self.id]
+    }
+
+    pub(crate) fn is_on(&self, component: Component) -> bool {
+        self.tester.switches.is_on(component)
+    }
+
+    pub(crate) fn need(&mut self, component: Component) {
+        self.found.needs.push(component.name);
+    }
+
+    /// Whether an analysis makes this claim. If so, the verdict now rests on it.
+    pub(crate) fn is_claimed(&mut self, kind: ClaimKind) -> bool {
+        let Some((name, claim)) = self.claims.iter().find(|(_, claim)| claim.kind == kind) else { return false };
+        self.found.needs.push(name);
+        self.found.claims.push((name, claim.reason.clone()));
+        true
+    }
+
+    pub(crate) fn area_of(&self, variable: VariableId) -> AreaId {
+        self.program.memory().area_of(variable)
+    }
+
+    /// A variable for an area: one that the loop modifies if there are several.
+    pub(crate) fn variable(&self, area: AreaId) -> VariableId {
+        let modified = self.program[area].zones().find(|&zone| self.effects.modified.listed().contains(zone));
+        self.program.variable_for(self.procedure, modified.unwrap_or(self.program[area].first_zone()))
+    }
+
+    pub(crate) fn name(&self, area: AreaId) -> &'a str {
+        &self.program[self.variable(area)].name
+    }
+
+    /// Whether each iteration has its own area without being told: a temporary, or a variable declared in the loop.
+    pub(crate) fn is_own(&self, area: AreaId) -> bool {
+        let (variable, declared) = (&self.program[self.program[area].variables[0]], self.declared());
+        let is_local = self.program.is_in_frame(area, self.procedure) && !self.program.storage_of(area).is_dummy();
+        let is_inside = variable
+            .construct
+            .is_some_and(|it| declared.span.to(declared.end).contains(it) && it.start > declared.span.start);
+        is_local && !variable.is_pointer && (variable.origin == Origin::Temporary || is_inside)
+    }
+
+    pub(crate) fn is_in_callees(&self, area: AreaId) -> bool {
+        self.program[area].zones().any(|zone| self.effects.named_by_callees.listed().contains(zone))
+    }
+
+    pub(crate) fn private(&self, area: AreaId, copy_in: bool, copy_out: bool) -> Private {
+        Private { area, variable: self.variable(area), copy_in, copy_out, in_callees: self.is_in_callees(area) }
+    }
+
+    /// Whether code after the loop may read what is in an area, under any name, or the next call may.
+    pub(crate) fn is_live_after(&self, area: AreaId) -> bool {
+        let (program, tester) = (self.program, self.tester);
+        let after = tester.live.first(program, self.procedure).after_loop(self.id);
+        let is_retained = || {
+            let mut summaries = tester
+                .summaries
+                .clones()
+                .of(self.procedure)
+                .flat_map(|it| tester.summaries.transfers().of_procedure(it));
+            unset_locals(&tester.live, program, self.procedure).listed().contains(program[area].first_zone())
+                && summaries
+                    .any(|(_, summary)| summary.hazards().iter().any(|(hazard, _)| *hazard == Hazard::Retained(area)))
+        };
+        after.is_none_or(|live| program[area].zones().any(|zone| live.contains(program, zone)))
+            || tester.aliasing.is_pointed_at(area)
+            || tester.aliasing.pairs(program, self.procedure).any(|(a, b)| a == area || b == area)
+            || is_retained()
+    }
+
+    /// The first statement of the loop, or below it, that does what is sought.
+    pub(crate) fn find(&self, sought: &Sought) -> Option<Trace> {
+        doall_mod_ref::find(self.program, &self.tester.effects, self.procedure, self.blocks.iter().copied(), sought)
+    }
+
+    /// The first use of an area in the loop.
+    pub(crate) fn find_use(&self, kind: Use, area: AreaId) -> Option<Trace> {
+        self.find(&Sought::Use(kind, self.program[area].zones().collect::<Zones>()))
+    }
+}
