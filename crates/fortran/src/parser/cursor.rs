@@ -269,11 +269,15 @@ impl<'a> Cursor<'a> {
         self.span(start, self.at - 1 - usize::from(self.text[self.at - 1] == b' '))
     }
 
-    /// The source of the rest of the statement, as far as that lies in the file where it starts.
-    pub(super) fn span_of_rest(&self) -> Span {
+    /// The source of the bytes that are next, as far as they follow the first in its file.
+    fn span_of_next(&self, length: usize) -> Span {
         let first = self.span(self.at, self.at);
-        let bytes = (self.at..self.text.len()).rev().map(|byte| self.span(byte, byte));
-        bytes.into_iter().find(|last| last.file == first.file).map_or(first, |last| first.to(last))
+        let mut bytes = (self.at..self.at + length).rev().map(|byte| self.span(byte, byte));
+        bytes.find(|last| last.file == first.file && last.start >= first.start).map_or(first, |last| first.to(last))
+    }
+
+    pub(super) fn span_of_rest(&self) -> Span {
+        self.span_of_next(self.rest().len())
     }
 
     pub(super) fn included_at(&self) -> Option<Span> {
@@ -295,7 +299,7 @@ impl<'a> Cursor<'a> {
             let last = self.span(at - 1, at - 1);
             Span { start: last.end, ..last }
         } else {
-            self.span(at, at + length - 1)
+            self.span_of_next(length)
         };
         let (code, message) = match problem {
             Problem::Expected(what) => ("syntax", format!("expected {what}, but {found}")),

@@ -127,7 +127,8 @@ impl Preprocessor<'_> {
             }
         }
         if let Some(conditional) = source.conditionals.last() {
-            self.fail(&source, conditional.opening, Failure::Wrong("this conditional has no #endif".into()))?;
+            self.report(conditional.opening, Failure::Wrong("this conditional has no #endif".into()))?;
+            self.unread_line(&source, file.span(source.offset..source.offset));
         }
         self.open.pop();
         Ok(())
@@ -156,11 +157,6 @@ impl Preprocessor<'_> {
             Failure::Limit(excess) => return Err(Refusal::new(span, excess)),
         }
         Ok(())
-    }
-
-    fn fail(&mut self, source: &Source<'_>, span: Span, failure: Failure) -> Result<(), Refusal> {
-        self.unread_line(source, span);
-        self.report(span, failure)
     }
 
     fn report_open_comment(&mut self, source: &Source<'_>, start: usize) {
@@ -262,7 +258,10 @@ impl Preprocessor<'_> {
             "" | "line" | "pragma" | "ident" => Ok(()),
             _ => Err(format!("`#{name}` is not a directive").into()),
         };
-        outcome.or_else(|failure| self.fail(source, span, failure))
+        outcome.or_else(|failure| {
+            self.unread_line(source, span);
+            self.report(span, failure)
+        })
     }
 
     fn conditional(&mut self, source: &mut Source<'_>, name: &str, rest: &str, span: Span) -> Result<(), Failure> {

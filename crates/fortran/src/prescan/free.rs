@@ -12,26 +12,27 @@ impl Scanner<'_> {
             self.directive(trimmed, true);
             return Ok(());
         }
-        if !self.continued {
+        if self.continued.is_none() {
             self.builder.finish();
         }
         if !self.builder.in_literal() && self.include_line(trimmed)? {
             return Ok(());
         }
-        let code = if self.continued && trimmed.text.starts_with('&') {
+        let code = if self.continued.is_some() && trimmed.text.starts_with('&') {
             trimmed.after(1)
         } else {
             self.builder.pad(usize::from(!self.builder.in_literal()));
             trimmed
         };
-        self.continued = self.builder.feed(code).text.starts_with('&');
+        let rest = self.builder.feed(code);
+        self.continued = rest.text.starts_with('&').then_some(rest.start);
         Ok(())
     }
 
     pub(super) fn report_dangling_continuation(&mut self) {
-        if let Some(last) = self.builder.last_position() {
+        if let Some(mark) = self.continued {
             let message = "the file ends, but `&` says that this statement goes on";
-            self.trail.diagnostics.push(Diagnostic::error("syntax", self.trail.span(last, last), message));
+            self.trail.diagnostics.push(Diagnostic::error("syntax", self.trail.span(mark, mark), message));
         }
     }
 }

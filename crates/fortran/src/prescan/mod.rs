@@ -69,16 +69,14 @@ pub(crate) fn prescan(store: &Store<'_>, file: &Opened, layout: Layout, defines:
         builder: Builder::new(layout.form),
         trail: Trail::new(file),
         overflow: None,
-        continued: false,
+        continued: None,
         has_included_statements: false,
     };
     let outcome = match defines {
         Some(defines) => preprocess(store, file, defines, &mut scanner.trail).and_then(|text| scanner.lines(&text, 0)),
         None => scanner.whole_file(file, None),
     };
-    if scanner.continued {
-        scanner.report_dangling_continuation();
-    }
+    scanner.report_dangling_continuation();
     let Scanner { builder, trail, overflow, has_included_statements, .. } = scanner;
     let mut scan = Scan { layout, statements: builder.into_statements(), trail, overflow, has_included_statements };
     if let Err(Refusal(diagnostic)) = outcome {
@@ -144,8 +142,8 @@ struct Scanner<'a> {
     builder: Builder,
     trail: Trail,
     overflow: Option<Overflow>,
-    /// Whether the last line of free form ended in `&`.
-    continued: bool,
+    /// The `&` that ended the last line of free form, if one did.
+    continued: Option<Position>,
     has_included_statements: bool,
 }
 
@@ -214,7 +212,7 @@ impl Scanner<'_> {
                 if found.is_some() {
                     self.trail.report_cycle(name, at);
                 }
-                if !self.continued {
+                if self.continued.is_none() {
                     self.builder.finish();
                 }
                 self.builder.push_unread(line);

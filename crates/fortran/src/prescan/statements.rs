@@ -77,11 +77,6 @@ impl Builder {
         &self.statements.text[self.start..]
     }
 
-    /// The last byte of the open statement, if there is one.
-    pub(super) fn last_position(&self) -> Option<Position> {
-        self.statements.positions[self.start..].last().copied()
-    }
-
     /// Whether no statement has started yet.
     pub(super) fn is_empty(&self) -> bool {
         self.statements.text.is_empty()

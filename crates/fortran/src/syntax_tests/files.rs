@@ -77,6 +77,15 @@ fn included_statements_know_their_file_and_the_line_that_brought_them() {
 }
 
 #[test]
+fn a_statement_may_run_on_out_of_an_included_file() {
+    let main = "      include 'b'\n     + + 2\n      include 'c'\n     +é\n      END";
+    let parsed = read_all(&[("a.f", main), ("b", "      X = 1"), ("c", "      Y = é")]);
+    assert_eq!(outline(&parsed), "x = (1 + 2); Error");
+    assert_eq!(parsed.sources.text(parsed.files[0].units[0].body[0].site.span), "X = 1");
+    assert_eq!(parsed.sources.text(parsed.diagnostics[0].span), "é");
+}
+
+#[test]
 fn includes_are_sought_beside_the_file_then_by_option_then_among_the_sources() {
     let folder = folder(&[
         ("s/a/main.f90", b"include 'one'\ninclude 'two'\ninclude 'THREE'\nend"),

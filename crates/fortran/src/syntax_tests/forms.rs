@@ -24,7 +24,7 @@ fn free_form_continuations() {
     let source = "x = 1&  ! no\n\n! no\n  &2 + &\n y; call&\nf('a&\n  &b!', 'c''&\n&''&')\nend";
     assert_eq!(clean("a.f90", source), "x = (12 + y); call f('ab!', 'c''&')");
     assert_eq!(problems(&read("a.f90", "x = 1 &\n2\nend")), ["a.f90:2:1 syntax"]);
-    assert_eq!(problems(&read("a.f90", "end &")), ["a.f90:1:3 syntax"]);
+    assert_eq!(problems(&read("a.f90", "end &")), ["a.f90:1:5 syntax"]);
 }
 
 #[test]

@@ -73,3 +73,9 @@ fn a_header_may_include_itself_under_a_guard() {
     let parsed = read_all(&[("a.F90", "#include \"h.h\"\nend"), ("h.h", "#include \"h.h\"\n#include \"h.h\"")]);
     assert_eq!(problems(&parsed), ["h.h:1:1 include", "h.h:2:1 include"]);
 }
+
+#[test]
+fn an_unclosed_conditional_leaves_the_statements_in_order() {
+    let parsed = read("a.F90", "#if 1\nmodule m\ntype t\n");
+    assert_eq!(parsed.sources.text(parsed.files[0].units[0].specification_span), "\ntype t\n");
+}
