@@ -12,6 +12,8 @@ use crate::Limit;
 const MOST_CHEAP_PAIRS: usize = 16;
 /// The same for the rows of a system that has no exact elimination.
 const MOST_CHEAP_ROWS: usize = 6;
+/// The most hyperplanes that are searched one by one.
+const MOST_SPLINTERS: i64 = 5_000;
 
 /// Whether `rows`, all of one width, have a common integer solution.
 pub(super) fn is_feasible<'a>(rows: impl Iterator<Item = &'a [i64]>, budget: &mut Budget) -> Checked<bool> {
@@ -193,6 +195,9 @@ impl<T: Int> System<T> {
         let mut splinters = self.splinters(column)?;
         if let Some(band) = self.narrowest_band().filter(|band| band.count <= total(&splinters)) {
             splinters = vec![band];
+        }
+        if total(&splinters) > T::from(MOST_SPLINTERS) {
+            return self.branch_and_bound(budget)?.ok_or(Limit::Budget);
         }
         for Splinters { index, count } in splinters {
             let mut offset = T::ZERO;
