@@ -101,16 +101,6 @@ macro_rules! shared_methods {
         }
 
         impl<P: Parameter> $name<P> {
-            /// The points in either, merged where that loses nothing.
-            pub fn union(&self, other: &Self) -> Self {
-                assert_same_rank(self.rank(), other.rank());
-                let precision = self.precision.max(other.precision);
-                if self.set.pieces.is_empty() {
-                    return $name::capped(other.set.clone(), [], precision);
-                }
-                $name::capped(self.set.clone(), other.set.pieces.iter().cloned(), precision)
-            }
-
             /// The union over all values of the parameters that `eliminate` accepts.
             pub fn eliminate_params(&self, eliminate: impl FnMut(&P) -> bool) -> Self {
                 self.map(|set| set.eliminate_params(eliminate))
@@ -127,6 +117,15 @@ macro_rules! shared_methods {
                     same if same == self.set => $name::capped(same, [], self.precision),
                     changed => $name::rebuilt(changed, self.precision),
                 }
+            }
+
+            fn joined(&self, other: &Self) -> Self {
+                assert_same_rank(self.rank(), other.rank());
+                let precision = self.precision.max(other.precision);
+                if self.set.pieces.is_empty() {
+                    return $name::capped(other.set.clone(), [], precision);
+                }
+                $name::capped(self.set.clone(), other.set.pieces.iter().cloned(), precision)
             }
 
             fn rebuilt(set: Set<P>, precision: Precision) -> Self {
@@ -161,6 +160,13 @@ impl<P: Parameter> May<P> {
         shrink(&mut set, MOST_PIECES);
         // Nothing lies inside the empty set but itself.
         May { precision: if set.pieces.is_empty() { Precision::Exact } else { precision }, set }
+    }
+
+    /// The points in either, merged where that loses nothing. An exact set that swallows the other stays exact.
+    pub fn union(&self, other: &Self) -> Self {
+        let union = self.joined(other);
+        let is_whole = |part: &Self| part.is_exact() && part.set == union.set;
+        if !union.is_exact() && (is_whole(self) || is_whole(other)) { May::exact(union.set) } else { union }
     }
 
     /// The points that are also in `set`, which is taken as exact. Either may have rank 0.
@@ -242,6 +248,11 @@ impl<P: Parameter> Must<P> {
         }
         shrink(&mut set, MOST_PIECES);
         Must { set, precision }
+    }
+
+    /// The points in either, merged where that loses nothing.
+    pub fn union(&self, other: &Self) -> Self {
+        self.joined(other)
     }
 
     /// The points that are surely in both. Either may have rank 0.

@@ -2,23 +2,37 @@
 
 use std::iter::once;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::solve::is_feasible;
 use super::{Budget, CONSTANT, Checked, FIRST, Int, KIND, Row, RowBuffer, System};
 
-/// Disjoint rows whose union is the complement of `row`.
-pub(super) fn negations(row: &[i64]) -> Checked<SmallVec<[RowBuffer; 2]>> {
-    let changed = |mut row: RowBuffer, kind: i64, shift: i64| {
-        (row[KIND], row[CONSTANT]) = (kind, row[CONSTANT].plus(shift)?);
-        Ok(row)
-    };
-    Ok(match row[KIND] {
-        0 => smallvec![changed(row.mirrored()?, 1, -1)?, changed(row.into(), 1, -1)?],
-        1 => smallvec![changed(row.mirrored()?, 1, -1)?],
-        2 => smallvec![changed(row.into(), 2, -1)?],
-        modulus => smallvec![changed(row.into(), -modulus, 0)?],
-    })
+/// Whether `test` accepts one of the disjoint rows whose union is the complement of `row`.
+#[inline]
+pub(super) fn any_negation(row: &[i64], mut test: impl FnMut(&[i64]) -> Checked<bool>) -> Checked<bool> {
+    let mut negation = RowBuffer::new();
+    negation.extend_from_slice(row);
+    let negation = &mut negation[..];
+    match row[KIND] {
+        0 | 1 => {
+            negation[KIND] = 1;
+            // The bitwise complement of `c` is `-c - 1`.
+            negation[CONSTANT] = !row[CONSTANT];
+            for entry in &mut negation[FIRST..] {
+                *entry = entry.negated()?;
+            }
+            if row.is_equality() {
+                if test(negation)? {
+                    return Ok(true);
+                }
+                negation[CONSTANT] = row[CONSTANT].minus(1)?;
+                negation[FIRST..].copy_from_slice(&row[FIRST..]);
+            }
+        }
+        2 => negation[CONSTANT] ^= 1,
+        modulus => negation[KIND] = -modulus,
+    }
+    test(negation)
 }
 
 /// Whether `premise` by itself implies `row`, at sight.
@@ -43,12 +57,10 @@ pub(super) fn implies<'a>(
     if premises.clone().any(|premise| subsumes(premise, row)) {
         return Ok(true);
     }
-    for negation in negations(row)? {
-        if is_feasible(once(&negation[..]).chain(premises.clone().map(|premise| -> &[i64] { premise })), budget)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
+    let counterexample = any_negation(row, |negation| {
+        is_feasible(once(negation).chain(premises.clone().map(|premise| -> &[i64] { premise })), budget)
+    });
+    Ok(!counterexample?)
 }
 
 /// Whether `row` was proved to follow from `premises`, which should have a solution. Cheaper than [`implies`].
@@ -85,8 +97,8 @@ impl System {
     /// Removes, heaviest first, each row from index `start` on that `is_redundant` accepts given the rows that remain.
     /// Says whether any went.
     pub(super) fn prune(&mut self, start: usize, mut is_redundant: impl FnMut(&System, usize) -> bool) -> bool {
-        let mut order: SmallVec<[(i64, usize); 32]> =
-            (start..self.len()).map(|index| (weight(self.row(index)), index)).collect();
+        let mut order = SmallVec::<[(i64, usize); 32]>::new();
+        order.extend((start..self.len()).map(|index| (weight(self.row(index)), index)));
         order.sort_unstable();
         let before = self.len();
         while let Some((_, index)) = order.pop() {

@@ -1,14 +1,14 @@
 //! Checked arithmetic on the two widths of coefficient: `i64` first, and `i128` when that overflows.
 
 use std::fmt::Debug;
-use std::ops::{Div, Rem, Sub};
+use std::ops::{Div, Mul, Rem, Sub};
 
 use super::Checked;
 use crate::Limit;
 
 /// A coefficient.
 pub(crate) trait Int:
-    Copy + Ord + Debug + From<i64> + Sub<Output = Self> + Div<Output = Self> + Rem<Output = Self>
+    Copy + Ord + Debug + From<i64> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Rem<Output = Self>
 {
     const ZERO: Self;
     const ONE: Self;

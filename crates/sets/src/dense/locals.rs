@@ -77,23 +77,40 @@ impl<T: Int> System<T> {
 
     /// The shadow along a variable that occurs only in inequalities. Its column stays, unused.
     pub(super) fn shadow(&self, column: usize, shadow: Shadow) -> Checked<Self> {
-        let pairs = self.pair_count(column);
-        if pairs > MOST_PAIRS {
-            return Err(Limit::Budget);
-        }
-        let mut result = System::new(self.width(), self.locals(), self.len() + pairs);
-        self.rows().filter(|row| row[column] == T::ZERO).for_each(|row| result.push(row));
-        for lower in self.lower_bounds(column) {
-            for upper in self.upper_bounds(column) {
-                let (below, above) = (lower[column], upper[column].negated()?);
-                let mut row = lower.combined(above, upper, below)?;
+        let mut result = self.clone();
+        result.become_shadow(column, shadow)?;
+        Ok(result)
+    }
+
+    /// The same in place. On failure the rows are as they were.
+    pub(super) fn become_shadow(&mut self, column: usize, shadow: Shadow) -> Checked<()> {
+        let count = self.len();
+        self.push_paired_bounds(column, shadow).inspect_err(|_| self.truncate(count))?;
+        self.retain(|_, row| row[column] == T::ZERO);
+        Ok(())
+    }
+
+    fn push_paired_bounds(&mut self, column: usize, shadow: Shadow) -> Checked<()> {
+        let count = self.len();
+        for lower in 0..count {
+            let below = self.row(lower)[column];
+            for upper in (0..count).take_while(|_| below > T::ZERO) {
+                if self.row(upper)[column] >= T::ZERO {
+                    continue;
+                }
+                let (above, paired) = (self.row(upper)[column].negated()?, self.len());
+                if paired == count + MOST_PAIRS {
+                    return Err(Limit::Budget);
+                }
+                self.push_copy(lower);
+                self.combine(paired, above, upper, below)?;
                 if shadow == Shadow::Dark {
+                    let row = self.row_mut(paired);
                     row[CONSTANT] = row[CONSTANT].minus((below - T::ONE).times(above - T::ONE)?)?;
                 }
-                result.push(&row);
             }
         }
-        Ok(result)
+        Ok(())
     }
 
     /// The pairs of a lower and an upper bound on `column` between which a real number may fit but no integer.
@@ -124,7 +141,7 @@ impl System {
             row[column] = std::mem::take(&mut row[KIND]);
             self.eliminate_by_equality(index)?;
         } else if let Some(column) = self.easy_local() {
-            *self = self.shadow(column, Shadow::Real)?;
+            self.become_shadow(column, Shadow::Real)?;
         } else {
             return Ok(self.equate_twin_locals());
         }

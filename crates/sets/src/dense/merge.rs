@@ -4,7 +4,7 @@
 //! is their union unless one of its points breaks a constraint of each (Bemporad, Fukuda and Torrisi). Over the
 //! integers this also joins neighbours such as `i <= 4` and `i >= 5`, and strides that fill each other's gaps.
 
-use super::implication::{follows, negations};
+use super::implication::{any_negation, follows};
 use super::solve::is_feasible;
 use super::subtract::contains_at_sight;
 use super::{Budget, CONSTANT, Checked, Int, KIND, Row, RowBuffer, System, covers};
@@ -113,13 +113,11 @@ pub(super) fn common_stride(left: &[i64], right: &[i64]) -> Option<RowBuffer> {
 
 /// Whether a point of `envelope` breaks both a row of `first` and a row of `second`.
 fn can_break_both(envelope: &System, first: &System, second: &System, budget: &mut Budget) -> Checked<bool> {
-    for left in first.rows() {
-        let left = negations(left)?;
-        for right in second.rows() {
-            let right = negations(right)?;
-            if is_feasible(envelope.rows().chain([&left[0][..], &right[0][..]]), budget)? {
-                return Ok(true);
-            }
+    for (left, right) in first.rows().flat_map(|left| second.rows().map(move |right| (left, right))) {
+        let breaks_right =
+            |left: &[i64]| any_negation(right, |right| is_feasible(envelope.rows().chain([left, right]), budget));
+        if any_negation(left, breaks_right)? {
+            return Ok(true);
         }
     }
     Ok(false)

@@ -1,6 +1,6 @@
 //! The normal form: cheap rewriting that keeps the set, and never fails. A step that would overflow is left out.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{CONSTANT, Checked, FIRST, Int, KIND, Row, RowBuffer, System};
 
@@ -146,33 +146,37 @@ impl<T: Int> System<T> {
 
     /// Clears `column` from row `target` with a multiple of row `source`, or leaves the row as it was on overflow.
     pub(super) fn cancel(&mut self, target: usize, source: usize, column: usize) -> Checked<()> {
-        let (row, source) = (self.row(target), self.row(source));
-        let divisor = if source[column].is_unit() { T::ONE } else { source[column].common_divisor(row[column]) };
-        let (scale, factor) = (source[column] / divisor, row[column] / divisor);
-        let (scale, factor) = if scale > T::ZERO { (scale, factor.negated()?) } else { (scale.negated()?, factor) };
-        let mut result = row.combined(scale, source, factor)?;
-        if result.is_stride() {
-            result[KIND] = result[KIND].times(scale)?;
+        let (mut scale, mut factor) = (self.row(source)[column], self.row(target)[column]);
+        if !scale.is_unit() {
+            let divisor = scale.common_divisor(factor);
+            (scale, factor) = (scale / divisor, factor / divisor);
         }
-        self.row_mut(target).copy_from_slice(&result);
+        let (scale, factor) = if scale > T::ZERO { (scale, factor.negated()?) } else { (scale.negated()?, factor) };
+        let kind = self.row(target)[KIND];
+        let kind = if kind > T::ONE { kind.times(scale)? } else { kind };
+        self.combine(target, scale, source, factor)?;
+        self.row_mut(target)[KIND] = kind;
         Ok(())
     }
 
     /// Keeps the strongest of parallel rows, and joins opposite bounds that meet. Says whether it made an equality.
     pub(super) fn merge_parallel(&mut self) -> Result<bool, Contradiction> {
-        let keys: SmallVec<[u64; 32]> = self.rows().map(direction_key).collect();
-        let mut dropped: SmallVec<[bool; 32]> = smallvec![false; keys.len()];
+        let mut states = SmallVec::<[(u64, bool); 32]>::new();
+        states.extend(self.rows().map(|row| (direction_key(row), false)));
+        let states = &mut states[..];
         let mut made_equality = false;
-        for (second, &key) in keys.iter().enumerate() {
+        for second in 1..states.len() {
+            let key = states[second].0;
             for first in 0..second {
-                if (keys[first] != key && keys[first] != key.wrapping_neg()) || dropped[first] {
+                let (other_key, is_dropped) = states[first];
+                if (other_key != key && other_key != key.wrapping_neg()) || is_dropped {
                     continue;
                 }
                 match compare(self.row(first), self.row(second))? {
                     Pair::Independent => continue,
                     Pair::FirstSuffices => {}
                     Pair::SecondSuffices => {
-                        dropped[first] = true;
+                        states[first].1 = true;
                         continue;
                     }
                     Pair::Equality => {
@@ -180,12 +184,12 @@ impl<T: Int> System<T> {
                         made_equality = true;
                     }
                 }
-                dropped[second] = true;
+                states[second].1 = true;
                 break;
             }
         }
-        if dropped.contains(&true) {
-            self.retain(|index, _| !dropped[index]);
+        if states.iter().any(|&(_, is_dropped)| is_dropped) {
+            self.retain(|index, _| !states[index].1);
         }
         Ok(made_equality)
     }
@@ -239,16 +243,18 @@ pub(super) fn content<T: Int>(start: T, entries: &[T]) -> T {
 /// Tightens an equality or an inequality, and says whether it is still needed.
 #[inline]
 pub(super) fn tighten_comparison<T: Int>(row: &mut [T]) -> Result<bool, Contradiction> {
-    let divisor = content(T::ZERO, &row[FIRST..]);
+    let mut divisor = content(T::ZERO, &row[FIRST..]);
     if divisor == T::ZERO {
         let holds = if row.is_equality() { row[CONSTANT] == T::ZERO } else { row[CONSTANT] >= T::ZERO };
         return if holds { Ok(false) } else { Err(Contradiction) };
     }
-    if divisor != T::ONE {
+    // The gcd of the most negative number does not fit, and takes two rounds.
+    while divisor != T::ONE {
         if row.is_equality() && row[CONSTANT] % divisor != T::ZERO {
             return Err(Contradiction);
         }
         row[CONSTANT..].iter_mut().for_each(|entry| *entry = entry.floor_div(divisor));
+        divisor = content(T::ZERO, &row[FIRST..]);
     }
     if row.is_equality()
         && row.last_variable().is_some_and(|column| row[column] < T::ZERO)

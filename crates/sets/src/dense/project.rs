@@ -88,9 +88,8 @@ impl System {
             let locals = self.first_local()..self.width();
             let column = locals.min_by_key(|&column| self.pair_count(column)).expect("there is a local");
             self.retain(|_, row| row[column] == 0 || row.is_inequality());
-            match budget.spend(self.len()).and_then(|()| self.shadow(column, Shadow::Real)) {
-                Ok(shadow) => self = shadow,
-                Err(_) => self.retain(|_, row| row[column] == 0),
+            if budget.spend(self.len()).and_then(|()| self.become_shadow(column, Shadow::Real)).is_err() {
+                self.retain(|_, row| row[column] == 0);
             }
             self.retain_columns(|other| other != column);
             self = self.normalized().irredundant(budget);

@@ -17,19 +17,20 @@ const MOST_SPLINTERS: i64 = 5_000;
 
 /// Whether `rows`, all of one width, have a common integer solution.
 pub(super) fn is_feasible<'a>(rows: impl Iterator<Item = &'a [i64]>, budget: &mut Budget) -> Checked<bool> {
-    let mut rows: Signed = rows.map(|row| (row, Signs::of(row))).collect();
-    budget.spend(rows.len() + 1)?;
-    peel(&mut rows);
+    let mut signed = SmallVec::<[(&[i64], Signs); 32]>::new();
+    rows.for_each(|row| signed.push((row, Signs::of(row))));
+    budget.spend(signed.len() + 1)?;
+    let rows = peel(&mut signed);
     if rows.is_empty() {
         return Ok(true);
     }
-    match load::<i64>(&rows).omega(budget) {
-        Err(Limit::Overflow) => load::<i128>(&rows).omega(budget),
+    match load::<i64>(rows).omega(budget) {
+        Err(Limit::Overflow) => load::<i128>(rows).omega(budget),
         answer => answer,
     }
 }
 
-type Signed<'a> = SmallVec<[(&'a [i64], Signs); 32]>;
+type Signed<'a> = [(&'a [i64], Signs)];
 
 /// Which variables a row keeps from falling and from rising. Columns 64 apart share a bit, which only hides chances.
 #[derive(Clone, Copy, Default)]
@@ -63,7 +64,7 @@ impl Signs {
 
 /// Drops the rows that some variable can satisfy whatever the rest are: one that is free to run away in one direction,
 /// or one that only this row mentions. Boxes with parametric bounds vanish altogether.
-fn peel(rows: &mut Signed) {
+fn peel<'r, 'a>(mut rows: &'r mut Signed<'a>) -> &'r Signed<'a> {
     loop {
         let (mut lower, mut upper, mut shared) = (0, 0, 0);
         for (_, signs) in rows.iter() {
@@ -71,22 +72,27 @@ fn peel(rows: &mut Signed) {
             lower |= signs.lower;
             upper |= signs.upper;
         }
-        let before = rows.len();
-        rows.retain(|(_, signs)| (signs.lower & !upper) | (signs.upper & !lower) | (signs.unit & !shared) == 0);
-        if rows.len() == before || rows.is_empty() {
-            return;
+        let mut kept = 0;
+        for index in 0..rows.len() {
+            let signs = rows[index].1;
+            rows[kept] = rows[index];
+            kept += usize::from((signs.lower & !upper) | (signs.upper & !lower) | (signs.unit & !shared) == 0);
         }
+        if kept == rows.len() || kept == 0 {
+            return &rows[..kept];
+        }
+        rows = &mut rows[..kept];
     }
 }
 
 /// Copies the columns that `rows` use into a system of equalities and inequalities, with a new variable for each stride.
 fn load<T: Int>(rows: &Signed) -> System<T> {
     let used = rows.iter().fold(0, |used, (_, signs)| used | signs.lower | signs.upper);
-    let columns: SmallVec<[usize; 32]> =
-        (FIRST..rows[0].0.len()).filter(|column| used >> ((column - FIRST) % 64) & 1 == 1).collect();
+    let mut columns = SmallVec::<[usize; 32]>::new();
+    columns.extend((FIRST..rows[0].0.len()).filter(|column| used >> ((column - FIRST) % 64) & 1 == 1));
     let strides = rows.iter().filter(|(row, _)| !row.is_equality() && !row.is_inequality()).count();
     let mut spare = FIRST + columns.len();
-    let mut system = System::new(spare + strides, 0, rows.len() + strides);
+    let mut system = System::new(spare + strides, 0, rows.len() + strides + 4);
     for (row, _) in rows {
         let target = system.push_blank(T::from(row[KIND]));
         target[CONSTANT] = T::from(row[CONSTANT]);
@@ -115,11 +121,10 @@ impl<T: Int> System<T> {
             if !self.solve_equalities()? || self.tighten().is_err() {
                 return Ok(false);
             }
-            self.drop_unbounded();
             match self.merge_parallel() {
                 Err(_) => return Ok(false),
                 Ok(true) => continue,
-                Ok(false) => {}
+                Ok(false) => self.drop_independent(),
             }
             let Some((column, is_exact)) = self.cheapest_variable() else { return Ok(true) };
             let is_hard =
@@ -130,7 +135,7 @@ impl<T: Int> System<T> {
             if !is_exact {
                 return self.search(column, budget);
             }
-            self = self.shadow(column, Shadow::Real)?;
+            self.become_shadow(column, Shadow::Real)?;
         }
     }
 
@@ -149,22 +154,24 @@ impl<T: Int> System<T> {
         Ok(true)
     }
 
-    /// Drops the inequalities on variables that are bounded on one side only.
-    fn drop_unbounded(&mut self) {
-        let mut signs: SmallVec<[Signs; 32]> = self.rows().map(Signs::of).collect();
-        let mut dropped = false;
+    /// Drops the inequalities on variables that are bounded on one side only, or only by constants. Opposite constant
+    /// bounds have been seen to leave room.
+    fn drop_independent(&mut self) {
+        let mut signs = SmallVec::<[Signs; 32]>::new();
+        signs.extend(self.rows().map(Signs::of));
+        let (signs, bits_are_shared) = (&mut signs[..], self.width() - FIRST > 64);
         loop {
-            let (lower, upper) =
-                signs.iter().fold((0, 0), |(lower, upper), row| (lower | row.lower, upper | row.upper));
-            if lower == upper {
-                break;
+            let (mut lower, mut upper, mut linked) = (0, 0, 0);
+            for row in signs.iter() {
+                (lower, upper) = (lower | row.lower, upper | row.upper);
+                let variables = row.lower | row.upper;
+                linked |= if variables.is_power_of_two() && !bits_are_shared { 0 } else { variables };
             }
-            let loose = signs.iter_mut().filter(|row| (row.lower | row.upper) & (lower ^ upper) != 0);
-            loose.for_each(|row| *row = Signs::default());
-            dropped = true;
-        }
-        if dropped {
-            self.retain(|index, _| signs[index].lower | signs[index].upper != 0);
+            let loose = (lower ^ upper) | (lower & !linked);
+            if loose == 0 {
+                return self.retain(|index, _| signs[index].lower | signs[index].upper != 0);
+            }
+            signs.iter_mut().filter(|row| (row.lower | row.upper) & loose != 0).for_each(|row| *row = Signs::default());
         }
     }
 

@@ -3,7 +3,7 @@
 use std::iter::once;
 
 use super::definite::{Definite, make_definite};
-use super::implication::{negations, subsumes};
+use super::implication::{any_negation, subsumes};
 use super::solve::is_feasible;
 use super::{Budget, Checked, System};
 
@@ -54,13 +54,12 @@ fn fragments(both: &System, start: usize, budget: &mut Budget) -> Checked<Vec<Sy
             continue;
         }
         let before = fragments.len();
-        for negation in negations(condition)? {
-            if is_feasible(held.rows().chain(once(&negation[..])), budget)? {
-                let mut fragment = held.clone();
-                fragment.push(&negation);
-                fragments.push(fragment);
+        any_negation(condition, |negation| {
+            if is_feasible(held.rows().chain(once(negation)), budget)? {
+                fragments.push(held.with_row(negation));
             }
-        }
+            Ok(false)
+        })?;
         if fragments.len() > before {
             held.push(condition);
         }

@@ -186,11 +186,57 @@ impl<T: Int> System<T> {
         self.entries.resize(self.count * self.width, T::ZERO);
     }
 
+    /// Appends the rows of a system that is no wider.
+    fn append(&mut self, other: &Self) {
+        if other.width == self.width {
+            self.entries.extend_from_slice(&other.entries);
+            self.count += other.count;
+        } else {
+            other.rows().for_each(|row| self.push(row));
+        }
+    }
+
+    /// A copy with one more row.
+    pub(crate) fn with_row(&self, row: &[T]) -> Self {
+        let mut system = self.blank();
+        system.append(self);
+        system.push(row);
+        system
+    }
+
+    /// Appends a copy of the row at `index`.
+    #[inline]
+    pub(crate) fn push_copy(&mut self, index: usize) {
+        self.entries.extend_from_within(index * self.width..(index + 1) * self.width);
+        self.count += 1;
+    }
+
+    /// Makes the form of row `target` into `own` times itself plus `factor` times that of row `source`. Changes nothing
+    /// on overflow.
+    #[inline]
+    pub(crate) fn combine(&mut self, target: usize, own: T, source: usize, factor: T) -> Checked<()> {
+        let span = |index: usize| index * self.width + CONSTANT..(index + 1) * self.width;
+        let [target, source] = self.entries.get_disjoint_mut([span(target), span(source)]).expect("the rows are two");
+        for done in 0..target.len() {
+            match target[done].times(own).and_then(|scaled| scaled.plus(source[done].times(factor)?)) {
+                Ok(entry) => target[done] = entry,
+                Err(overflow) => {
+                    (0..done).for_each(|column| target[column] = (target[column] - source[column] * factor) / own);
+                    return Err(overflow);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Appends a row of the given kind on the form 0.
     #[inline]
     pub(crate) fn push_blank(&mut self, kind: T) -> &mut [T] {
-        self.push(&[kind]);
-        self.row_mut(self.count - 1)
+        self.count += 1;
+        self.entries.resize(self.count * self.width, T::ZERO);
+        let row = self.row_mut(self.count - 1);
+        row[KIND] = kind;
+        row
     }
 
     /// Removes a row and keeps the order of the others.
@@ -221,29 +267,38 @@ impl<T: Int> System<T> {
 
     /// Puts the rows in the order of their last variable, then of their entries, and drops repeats.
     pub(crate) fn sort(&mut self) {
-        let mut rows: SmallVec<[(Option<usize>, &[T]); 24]> =
-            self.rows().map(|row| (row.last_variable(), row)).collect();
-        if rows.is_sorted_by(|left, right| left < right) {
-            return;
+        let mut keys = SmallVec::<[usize; 32]>::new();
+        keys.extend(self.rows().map(|row| row.last_variable().unwrap_or(0)));
+        // An insertion sort in place, since most rows are in order already.
+        let mut next = 1;
+        while next < self.count {
+            let order = |other: usize| keys[other].cmp(&keys[next]).then_with(|| self.row(other).cmp(self.row(next)));
+            let place = (0..next).rfind(|&other| order(other).is_le()).map_or(0, |other| other + 1);
+            if place > 0 && order(place - 1).is_eq() {
+                keys.remove(next);
+                self.remove(next);
+                continue;
+            }
+            if place < next {
+                keys[place..=next].rotate_right(1);
+                self.entries[place * self.width..(next + 1) * self.width].rotate_right(self.width);
+            }
+            next += 1;
         }
-        rows.sort_unstable();
-        rows.dedup();
-        let mut sorted = System::new(self.width, self.locals, rows.len());
-        rows.into_iter().for_each(|(_, row)| sorted.push(row));
-        *self = sorted;
     }
 
     /// Appends a local that no row mentions, and returns its column.
     pub(crate) fn add_local(&mut self) -> usize {
         let mut wider = System::new(self.width + 1, self.locals + 1, self.count + 2);
-        self.rows().for_each(|row| wider.push(row));
+        wider.append(self);
         *self = wider;
         self.width - 1
     }
 
     /// Removes the columns that `keep` rejects. No row may mention them.
     pub(crate) fn retain_columns(&mut self, keep: impl Fn(usize) -> bool) {
-        let kept: SmallVec<[usize; 24]> = (0..self.width).filter(|&column| column < FIRST || keep(column)).collect();
+        let mut kept = SmallVec::<[usize; 24]>::new();
+        kept.extend((0..self.width).filter(|&column| column < FIRST || keep(column)));
         let mut next = 0;
         for start in (0..self.count).map(|index| index * self.width) {
             for &column in &kept {
@@ -272,9 +327,9 @@ impl<T: Int> System<T> {
     /// The rows of `self` and then those of `other`, over the same free variables. Each keeps its own locals.
     pub(crate) fn conjoin(&self, other: &Self) -> Self {
         let mut both = System::new(self.width + other.locals, self.locals + other.locals, self.count + other.count + 1);
-        self.rows().for_each(|row| both.push(row));
+        both.append(self);
         if self.locals == 0 || other.locals == 0 {
-            other.rows().for_each(|row| both.push(row));
+            both.append(other);
         } else {
             let columns: SmallVec<[usize; 24]> = (FIRST..self.first_local()).chain(self.width..both.width).collect();
             both.append_moved(other, &columns);

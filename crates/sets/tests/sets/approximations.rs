@@ -67,3 +67,10 @@ fn subtracting_an_inexact_set_is_inexact_unless_nothing_is_left() {
     assert!(!read.subtract(&Must::inexact(set("{ [1] }"))).is_exact());
     assert_eq!(read.subtract(&Must::inexact(set("{ [i] : i >= 0 }"))), May::empty(1));
 }
+
+#[test]
+fn an_exact_set_that_swallows_an_inexact_one_stays_exact() {
+    let (all, some) = (May::exact(set("{ [i] : 1 <= i <= 9 }")), May::inexact(set("{ [5] }")));
+    assert_eq!((all.union(&some), some.union(&all)), (all.clone(), all.clone()));
+    assert!(!all.union(&May::inexact(set("{ [10] }"))).is_exact());
+}

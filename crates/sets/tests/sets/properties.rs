@@ -17,6 +17,9 @@ fn construction_and_emptiness() {
     sees_points(1500, |case| {
         let (set, points) = case.set(1);
         case.check_answer(set.is_empty(), points.is_empty(), &|| format!("{set} is empty"));
+        if let Some(resolved) = case.outcome(set.resolve_existentials()) {
+            check_same(&resolved, &points, &|| set.to_string());
+        }
         check_same(&set.remove_redundant(), &points, &|| set.to_string());
         check_same(&set, &points, &String::new)
     });
