@@ -8,6 +8,7 @@
 
 mod conditions;
 mod definitions;
+mod index_array;
 mod prover;
 mod relations;
 mod sweep;
@@ -16,6 +17,7 @@ use doall_framework::{Analysis, Component, Preset, Result, Session, Solution};
 use doall_symbolic::Symbolic;
 
 pub use conditions::{Conditions, Constraints};
+pub use index_array::{IndexArray, Order};
 pub use prover::{Lemmas, Prover};
 pub use relations::{Atoms, Builder, inequalities, poly_of, substitute_may, substitute_must, where_true};
 pub use sweep::Sweep;

@@ -11,7 +11,6 @@ use crate::{Atom, Image, Poly};
 #[derive(Clone, Debug, Default)]
 pub struct Inverse {
     solved: FxHashMap<Atom, Poly>,
-    /// The zones whose values follow from those of others, or are constants.
     pub(crate) implied: Vec<(ZoneId, Poly)>,
 }
 
@@ -27,8 +26,12 @@ impl Inverse {
         inverse
     }
 
-    /// Takes one more zone, after all the others.
-    pub(crate) fn add(&mut self, zone: ZoneId, value: &Poly) {
+    /// The zones whose values follow from those of others, or are constants, with those values.
+    pub fn implied(&self) -> &[(ZoneId, Poly)] {
+        &self.implied
+    }
+
+    fn add(&mut self, zone: ZoneId, value: &Poly) {
         match self.rewrite(value) {
             Some(implied) => self.implied.push((zone, implied)),
             None => {

@@ -29,6 +29,14 @@ impl Formula {
         Formula::Apply(operator, vec![left, right])
     }
 
+    /// How many tests a logical is made of.
+    pub(crate) fn comparisons(&self) -> usize {
+        match self {
+            Formula::Apply(Operator::And | Operator::Or, operands) => operands.iter().map(Formula::comparisons).sum(),
+            _ => 1,
+        }
+    }
+
     /// The formula in Fortran's notation, for people to read.
     pub fn describe(&self, program: &Program) -> String {
         self.write(&mut |leaf| match leaf {
@@ -86,7 +94,7 @@ pub(crate) struct Formulas<'a> {
 
 impl Formulas<'_> {
     /// The integer or logical variable that an atom is the value of.
-    fn variable(&self, atom: &Atom) -> Option<VariableId> {
+    pub(crate) fn variable(&self, atom: &Atom) -> Option<VariableId> {
         let (program, &Atom::Entry(zone)) = (self.program, atom) else { return None };
         let area = program[zone].area;
         let mut candidates = program.variables_in(self.procedure, area).chain(program[area].variables.iter().copied());
@@ -199,8 +207,12 @@ impl Formulas<'_> {
         }
     }
 
-    /// The logical `x`, if a value is `x - 1`.
+    /// The logical that is true when `value >= 0`, if the value is `x - 1` or `-x` for a logical `x`.
     fn flag(&self, value: &Poly) -> Option<Poly> {
-        value.offset(1).filter(|flag| flag.as_atom().is_some_and(|atom| self.is_logical(atom)))
+        let flag = value.offset(1)?;
+        [flag.clone(), flag.not()?]
+            .iter()
+            .any(|it| it.as_atom().is_some_and(|atom| self.is_logical(atom)))
+            .then_some(flag)
     }
 }

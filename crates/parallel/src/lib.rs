@@ -8,11 +8,13 @@
 mod accesses;
 mod aliases;
 mod arrays;
+mod conditions;
 mod control;
 mod formula;
 mod iterations;
 mod obstacle;
 mod scalars;
+mod scans;
 mod tester;
 mod verdict;
 
@@ -26,6 +28,7 @@ use doall_reductions::Reductions;
 use doall_symbolic::Symbolic;
 use rayon::prelude::*;
 
+pub use conditions::RUNTIME_TESTS;
 pub use doall_mod_ref::{Trace, Use};
 pub use doall_reductions::Reducer;
 pub use formula::Formula;
@@ -55,7 +58,7 @@ impl Analysis for Parallelism {
     const NAME: &'static str = "parallelism";
     const SUMMARY: &'static str = "the verdict on each loop";
     const COMPONENTS: &'static [Component] =
-        &[SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS, ARRAY_PRIVATIZATION, ARRAY_REDUCTIONS];
+        &[SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS, ARRAY_PRIVATIZATION, ARRAY_REDUCTIONS, RUNTIME_TESTS];
     type Output = Verdicts;
 
     fn run(session: &Session) -> Result<Verdicts> {

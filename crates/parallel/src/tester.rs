@@ -13,7 +13,7 @@ use doall_reductions::Reductions;
 use doall_symbolic::{NONLINEAR_SUBSCRIPTS, SECOND_ORDER_INDUCTION, Symbolic, SymbolicValues};
 
 use crate::iterations::Iterations;
-use crate::{Induction, LoopVerdict, Obstacle, ObstacleCode, Private, Reduction, Verdict};
+use crate::{Induction, LoopVerdict, Obstacle, ObstacleCode, Private, RUNTIME_TESTS, Reduction, Verdict};
 
 /// The results that verdicts rest on.
 pub(crate) struct Tester {
@@ -97,6 +97,7 @@ impl Tester {
             reductions: Vec::new(),
             inductions: Vec::new(),
             condition: Vec::new(),
+            needs_original: false,
             needs: Vec::new(),
             claims: Vec::new(),
             obstacles: Vec::new(),
@@ -187,6 +188,10 @@ impl<'a> LoopTest<'a> {
         }
         if self.found.obstacles.is_empty() {
             self.found.verdict = Verdict::Parallel;
+        } else if let Some(tests) = self.is_on(RUNTIME_TESTS).then(|| self.runtime_tests()).flatten() {
+            self.need(RUNTIME_TESTS);
+            (self.found.verdict, self.found.condition) = (Verdict::Conditional, tests);
+            self.prepare_serial_path();
         }
         if self.passes_modified_array() {
             self.need(INTERPROCEDURAL);
@@ -201,6 +206,21 @@ impl<'a> LoopTest<'a> {
         found
     }
 
+    /// When a test fails the loop goes down paths that the summaries do not describe, so no copy may start unset.
+    fn prepare_serial_path(&mut self) {
+        let has = |code| self.found.obstacles.iter().any(|obstacle| obstacle.code == code);
+        let is_reached = |&area: &AreaId| self.program.is_global(area) && self.is_copied(area);
+        let mut modified = self.effects.modified.listed().iter().map(|zone| self.program[zone].area);
+        let needs_original = has(ObstacleCode::AbsentProcedure) && modified.any(|area| is_reached(&area));
+        if has(ObstacleCode::Stop) {
+            let live = self.tester.live.first(self.program, self.procedure).before_block(self.declared().header);
+            for private in &mut self.found.private {
+                private.copy_in |= live.is_none_or(|live| live.touches(self.program, private.variable));
+            }
+        }
+        self.found.needs_original = needs_original;
+    }
+
     /// Whether a callee uses an array that the loop modifies, other than to accumulate into it.
     fn passes_modified_array(&self) -> bool {
         let (program, procedure) = (self.program, self.procedure);
@@ -210,7 +230,7 @@ impl<'a> LoopTest<'a> {
             let area = program[zone].area;
             !program[area].is_scalar() && self.effects.modified.listed().contains(zone) && !self.is_own(area)
         };
-        self.found.obstacles.is_empty()
+        self.found.verdict != Verdict::Serial
             && self.is_on(INTERPROCEDURAL)
             && used.any(|call| call.modified.listed().iter().chain(call.referenced.listed().iter()).any(counts))
     }

@@ -141,6 +141,9 @@ pub struct LoopVerdict {
     /// The tests that must all pass for a conditional loop. If one fails, a single thread that runs the iterations in
     /// order, with the copies listed here, is still right.
     pub condition: Vec<Test>,
+    /// Whether that is not enough: if a test fails, unseen code may reach the copied storage by its own name, so the
+    /// loop must then run as it is written.
+    pub needs_original: bool,
     /// The components that this evidence shows to be needed, sorted.
     pub needs: Vec<&'static str>,
     /// The claims of other analyses that the verdict rests on: each analysis's name, and its reason.

@@ -1,0 +1,284 @@
+//! Run-time tests: the weakest cheap condition under which a loop's obstacles cannot arise.
+//!
+//! Each obstacle is a set of points over two iterations and the loop's invariants. Projected on the invariants that
+//! variables hold where the loop is entered, it becomes the inputs for which the loop must stay serial.
+
+use doall_array_summaries::{ArrayShape, Overlap, Reshape};
+use doall_constraints::{Atoms, Builder, poly_of, where_true};
+use doall_framework::{Component, Preset};
+use doall_ir::{AreaId, Operator, Origin, Shape, Type, VariableId};
+use doall_sets::{Constraint, May, Polyhedron, Relation, Set};
+use doall_symbolic::{Atom, Binding, Inverse, Named, Op, Poly};
+
+use crate::arrays::Dependence;
+use crate::formula::Formulas;
+use crate::iterations::Iterations;
+use crate::tester::LoopTest;
+use crate::{Formula, ObstacleCode, Test};
+
+/// Leaves to run time what the inputs decide.
+pub const RUNTIME_TESTS: Component =
+    Component::new("runtime-tests", Preset::Full, "run a loop in parallel when a cheap test on its inputs passes");
+
+/// The most comparisons in all the tests of a loop.
+const MAX_COMPARISONS: usize = 64;
+
+/// A condition that fails whenever loops have this many iterations is not worth testing.
+const MANY_ITERATIONS: i64 = 4;
+
+/// The search for the tests of one clone.
+pub(crate) struct Search<'t, 'a> {
+    pub(crate) test: &'t LoopTest<'a>,
+    pub(crate) clone: &'t Iterations<'a>,
+    pub(crate) inverse: Inverse,
+    /// The inputs for which the loop is worth running in parallel, and that no test so far rules out.
+    good: Atoms,
+    /// The inputs that the tests must rule out.
+    bad: Vec<Polyhedron<Atom>>,
+    pub(crate) scans: Vec<Test>,
+}
+
+impl<'a> LoopTest<'a> {
+    /// Tests that rule out every obstacle, if there are any that some inputs pass.
+    pub(crate) fn runtime_tests(&self) -> Option<Vec<Test>> {
+        use ObstacleCode::*;
+        let mut areas = Vec::new();
+        for obstacle in &self.found.obstacles {
+            match (obstacle.code, obstacle.area) {
+                (Stop | InputOutput | AbsentProcedure | HiddenState | RetainedLocal | Alias, _) => {}
+                (FlowDependence | AntiDependence | OutputDependence | LastValue, Some(area))
+                    if self.tester.summaries.covers(area) =>
+                {
+                    areas.push(area);
+                }
+                _ => return None,
+            }
+        }
+        self.pointer_pairs().is_empty().then_some(())?;
+
+        let (mut tests, mut is_useful) = (Vec::new(), false);
+        for clone in &self.clones {
+            let mut search = Search::new(self, clone);
+            let is_hopeful = search.rule_out(&areas).is_some();
+            is_useful |= is_hopeful;
+            if !is_hopeful {
+                (search.bad, search.scans) = (vec![Polyhedron::universe(0)], Vec::new());
+            }
+            (is_hopeful || self.clones.len() > 1).then_some(())?;
+            tests.extend(search.tests(self.clones.len() > 1, &[])?);
+        }
+        for (clone, overlaps) in is_useful.then(|| self.overlaps())? {
+            for overlap in overlaps.into_iter().filter(|overlap| !self.is_harmless(&clone, overlap)) {
+                tests.extend(Search::new(self, &clone).apart(overlap)?);
+            }
+        }
+        let mut distinct: Vec<Test> = Vec::new();
+        tests.into_iter().for_each(|test| distinct.extend(Some(test).filter(|test| !distinct.contains(test))));
+        let size = |test: &Test| if let Test::Holds(formula) = test { formula.comparisons() } else { 1 };
+        (1..=MAX_COMPARISONS).contains(&distinct.iter().map(size).sum()).then_some(distinct)
+    }
+
+    /// Whether code before the loop can read a variable of its procedure.
+    pub(crate) fn is_readable(&self, variable: VariableId) -> bool {
+        let declared = &self.program[variable];
+        let is_index = self.declared().counter.as_ref().is_some_and(|counter| counter.index == variable);
+        declared.origin != Origin::Temporary && !declared.is_optional && declared.construct.is_none() && !is_index
+    }
+}
+
+impl<'t, 'a> Search<'t, 'a> {
+    fn new(test: &'t LoopTest<'a>, clone: &'t Iterations<'a>) -> Self {
+        let procedure = clone.cx.procedure;
+        // A variable that the loop reads has a value, and a reader of the test will know it.
+        let is_read = |&variable: &VariableId| {
+            test.effects.referenced.listed().iter().any(|zone| clone.entry.zone_of(variable) == Some(zone))
+        };
+        let readable = || procedure.variables.iter().copied().filter(|&variable| test.is_readable(variable));
+        let inverse = clone.entry.inverse(readable().filter(is_read).chain(readable().filter(|it| !is_read(it))));
+
+        let values = test.tester.summaries.problem().values(clone.cx);
+        let nest = procedure.loops.ids().filter(|&id| procedure.nest(Some(id)).any(|around| around == test.id));
+        let is_long = |id| {
+            let goes_on = values.before_loop(id)?.range(id)?.goes_on(&(MANY_ITERATIONS - 1).into())?;
+            let is_fixed =
+                goes_on.as_constant().is_some() || goes_on.terms().iter().any(|(atom, _)| clone.sweep.varies(atom));
+            Some(where_true(&goes_on)).filter(|set| !is_fixed && set.pieces().len() == 1)
+        };
+        let narrower =
+            |good: Atoms, long: Atoms| Some(good.intersect(&long)).filter(|it| !it.pieces().is_empty()).unwrap_or(good);
+        let good = nest.filter_map(is_long).fold(Set::universe(0), narrower);
+        Self { test, clone, inverse, good, bad: Vec::new(), scans: Vec::new() }
+    }
+
+    /// Whether a test can compute an atom without risk of a trap.
+    pub(crate) fn is_testable(&self, atom: &Atom) -> bool {
+        let may_trap = |atom: &Atom| match atom.as_operation() {
+            Some((Op::Element, operands)) => operands[1..].iter().any(|subscript| subscript.as_constant().is_none()),
+            Some((Op::Quotient | Op::Remainder, operands)) => operands[1].as_constant().is_none(),
+            _ => false,
+        };
+        let value = || self.inverse.rewrite(&atom.clone().into());
+        !self.clone.sweep.varies(atom) && value().is_some_and(|value| !value.any(&mut { may_trap }))
+    }
+
+    /// The inputs for which a set may have a point, or a superset.
+    fn inputs(&self, set: &Atoms) -> Atoms {
+        let own = set.params();
+        let is_noise = |atom: &Atom| matches!(atom.as_operation(), Some((Op::Product, _))) && !own.contains(atom);
+        let points = self.clone.prover().narrow(set).eliminate_params(|atom| is_noise(atom) || !self.is_testable(atom));
+        points.project_out_dims(0..points.rank()).into_set().coalesce()
+    }
+
+    /// Adds a test against some inputs. `None` if then nothing of `worth` is left.
+    fn exclude(&mut self, bad: &Atoms, worth: &Atoms) -> Option<()> {
+        let rest = self.good.subtract(bad).ok()?;
+        self.clone.may_exist(&rest.intersect(worth)).then_some(())?;
+        self.bad.extend_from_slice(bad.pieces());
+        self.good = rest.coalesce();
+        Some(())
+    }
+
+    fn rule_out(&mut self, areas: &[AreaId]) -> Option<()> {
+        for (_, when) in self.test.hazards_in(self.clone) {
+            self.exclude(&self.inputs(when.set()), &Set::universe(0))?;
+        }
+        for &area in areas {
+            let Some(sections) = self.clone.sections(area) else { continue };
+            let (writes, reads) = (sections.write.set(), sections.read.set());
+            if !self.scan(writes, reads) {
+                Dependence::ALL.into_iter().try_for_each(|kind| self.separate(kind.sides(writes, reads)))?;
+            }
+        }
+        Some(())
+    }
+
+    /// Adds tests under which no iteration has a point in `earlier` that a later one has in `later`.
+    fn separate(&mut self, (earlier, later): (&Atoms, &Atoms)) -> Option<()> {
+        for (first, second) in earlier.pieces().iter().flat_map(|a| later.pieces().iter().map(move |b| (a, b))) {
+            let (first, second) = (Set::from(first.clone()), Set::from(second.clone()));
+            let bad = self.inputs(&self.clone.common(&first, &second));
+            if bad.intersect(&self.good).pieces().is_empty() {
+                self.bad.extend_from_slice(bad.pieces());
+                continue;
+            }
+            // A test that only holds when the accesses do not happen is of no use, unless it is on a flag.
+            let both = self.inputs(&self.clone.common(&first.domain(), &second.domain()));
+            self.exclude(&bad, &both.eliminate_params(|atom| self.is_flag(atom)))?;
+        }
+        Some(())
+    }
+
+    fn is_flag(&self, atom: &Atom) -> bool {
+        let program = self.test.program;
+        let is_logical = |zone| matches!(program[program.variable_for(self.test.procedure, zone)].ty, Type::Logical(_));
+        matches!(atom, Atom::Entry(zone) | Atom::Named(Named { zone, .. }) if is_logical(*zone))
+    }
+
+    /// The tests that two areas lie apart, or at one address where that does no harm.
+    fn apart(mut self, overlap: &Overlap) -> Option<Vec<Test>> {
+        let (test, clone, program) = (self.test, self.clone, self.test.program);
+        let (a, b) = overlap.areas;
+        let is_certain = overlap.distances.as_ref().is_some_and(|all| all.iter().all(|it| it.as_constant().is_some()));
+        let is_only_call =
+            program.call_graph().calls_to(test.procedure).len() == 1 && !program.call_graph().is_open(test.procedure);
+        let is_copied = test.is_copied(a) || test.is_copied(b);
+        let address = |area: AreaId| {
+            let is_plain = |&it: &VariableId| {
+                test.is_readable(it)
+                    && program[it].shape == Shape::Explicit
+                    && program[it].offset == program[area].start
+            };
+            program.variables_in(test.procedure, area).find(is_plain).map(Formula::Address)
+        };
+        if is_copied || (is_certain && is_only_call) {
+            return None;
+        }
+        let unit = clone.common_unit((a, b))?;
+        let bytes = Formula::binary(Operator::Subtract, address(b)?, address(a)?);
+        let distance = Formula::binary(Operator::Divide, bytes, Formula::Integer(unit.try_into().ok()?));
+
+        let units = Poly::from(Atom::Free(0));
+        let footprint = |area, start: &Poly| {
+            let (sections, row) = (
+                clone.sections(area)?,
+                Reshape::sequence(clone.shape(area), ArrayShape::row(unit), vec![Some(start.clone())]),
+            );
+            let whole = |set: &May<Atom>| {
+                let all = row.may(&clone.sweep.may(set).hull()).hull();
+                all.set().eliminate_params(|atom| Some(atom) != units.as_atom() && !self.is_testable(atom))
+            };
+            Some((whole(&sections.write), whole(&sections.write.union(&sections.read))))
+        };
+        let ((a_writes, a_uses), (b_writes, b_uses)) = (footprint(a, &0.into())?, footprint(b, &units)?);
+        let mut bad = a_writes
+            .intersect(&b_uses)
+            .union(&b_writes.intersect(&a_uses))
+            .project_out_dims(0..1)
+            .into_set()
+            .coalesce();
+        self.exclude(&bad, &a_uses.domain().intersect(&b_uses.domain()))?;
+        if clone.are_independent((a, b), &0.into(), false) {
+            bad = bad.subtract(&Builder::default().equal(&units, Some(&0.into())).piece(0).into()).ok()?;
+        }
+        // What does not depend on the distance only says that the accesses happen.
+        let on_distance = |piece: &Polyhedron<Atom>| {
+            let kept = piece
+                .constraints()
+                .filter(|it| it.linear().params().iter().any(|(atom, _)| Some(atom) == units.as_atom()));
+            Polyhedron::universe(0).constrained(kept)
+        };
+        self.bad = bad.remove_redundant().pieces().iter().map(on_distance).collect();
+        self.tests(false, &[distance])
+    }
+
+    /// A test against each bad polyhedron. If there are `several` clones, it fails only in this one's context.
+    fn tests(self, several: bool, unknowns: &[Formula]) -> Option<Vec<Test>> {
+        let (test, clone) = (self.test, self.clone);
+        let formulas = Formulas { program: test.program, procedure: test.procedure, id: test.id, unknowns };
+        let known = self.inputs(&clone.common(&Set::universe(0), &Set::universe(0)));
+        let is_news = |constraint: &Constraint<Atom>| !known.pieces().iter().all(|it| it.implies(constraint).is_yes());
+        let plainer = |piece: &Polyhedron<Atom>| {
+            let kept = piece.remove_redundant().constraints().filter(is_news).collect::<Vec<_>>();
+            if kept.is_empty() { piece.clone() } else { Polyhedron::universe(0).constrained(kept) }
+        };
+        let bad = Set::from_pieces(0, self.bad.iter().map(plainer)).coalesce();
+        let context = if several { self.context() } else { Vec::new() };
+        let against = |piece: &Polyhedron<Atom>| {
+            let holds = |constraint: Constraint<Atom>| {
+                let value = self.inverse.rewrite(&poly_of(constraint.linear())?)?;
+                match constraint.relation() {
+                    Relation::NonNegative => value.at_least(&0.into()),
+                    Relation::Zero => value.equals(&0.into()),
+                    _ => Some(1.into()),
+                }
+            };
+            let conditions = piece
+                .constraints()
+                .filter_map(holds)
+                .chain(context.iter().cloned())
+                .filter(|it| it.as_constant() != Some(1));
+            let failures =
+                conditions.map(|condition| formulas.logical(&condition.not()?)).collect::<Option<Vec<_>>>()?;
+            failures.into_iter().reduce(|a, b| Formula::binary(Operator::Or, a, b)).map(Test::Holds)
+        };
+        bad.pieces().iter().map(against).chain(self.scans.iter().cloned().map(Some)).collect()
+    }
+
+    /// Equations among the variables that hold in this clone, and not in all.
+    fn context(&self) -> Vec<Poly> {
+        let (test, values) = (self.test, &self.test.tester.values);
+        let context = |clone: &Iterations<'_>| values.of_clone(test.program, clone.cx.instance).context().bindings();
+        let own = context(self.clone)
+            .iter()
+            .filter(|binding| test.clones.iter().any(|other| !context(other).contains(binding)));
+        let equation = |(zone, _): &Binding| {
+            let (_, value) = self.inverse.implied().iter().find(|(implied, _)| implied == zone)?;
+            Poly::from(Atom::Entry(*zone)).equals(value).filter(|it| {
+                !it.any(&mut |atom| {
+                    matches!(atom.as_operation(), Some((Op::Element | Op::Quotient | Op::Remainder, _)))
+                })
+            })
+        };
+        own.filter_map(equation).take(3).collect()
+    }
+}
