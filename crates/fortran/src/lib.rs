@@ -3,11 +3,12 @@
 //! It knows every dialect and source form that doall reads, and must not know any analysis. The syntax tree is private
 //! to this crate.
 
-#![allow(dead_code)]
-
+#[allow(dead_code)]
 mod ast;
 mod files;
 mod limits;
+mod load;
+mod lower;
 mod options;
 mod parser;
 mod preprocess;
@@ -17,4 +18,5 @@ mod syntax_tests;
 mod trail;
 
 pub use files::{Encoding, FileInfo};
-pub use options::{Input, Options, SourceForm};
+pub use load::{Directive, Loaded, ProcedureInfo, load};
+pub use options::{Input, Options, ProcedureEffects, SourceForm};

@@ -1,5 +1,6 @@
 //! What to read, and how.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// The two layouts of Fortran source.
@@ -23,6 +24,24 @@ pub struct Options {
     pub form: Option<SourceForm>,
     /// The last column of fixed form that counts, with 0 for no limit. Without it, a file's contents decide.
     pub line_length: Option<u32>,
+    /// Whether code outside the program may call each visible procedure, even if there is a main program.
+    pub library: bool,
+    /// What procedures whose source is absent do, by their names in lower case.
+    pub effects: BTreeMap<String, ProcedureEffects>,
+}
+
+/// The user's word on all that an absent procedure does. By default it does nothing but give its result.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ProcedureEffects {
+    /// The positions, from 1, of the arguments that it may read.
+    pub reads: Vec<usize>,
+    /// The positions of those that it may change.
+    pub writes: Vec<usize>,
+    /// Whether it may read and change COMMON blocks, module variables and the targets of pointers.
+    pub touches_globals: bool,
+    /// Whether it uses or changes any other state, such as a file, a clock or a random generator.
+    pub is_stateful: bool,
 }
 
 /// A part of a program.

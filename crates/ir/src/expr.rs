@@ -201,6 +201,8 @@ pub enum Part {
     Real,
     /// The imaginary part of a complex number.
     Imaginary,
+    /// Any part at all of opaque data, of any type and shape, which these values help to find.
+    Within(Vec<Expr>),
 }
 
 impl Place {
@@ -229,8 +231,12 @@ impl Place {
                 }
             }
         }
-        if let Some(Part::Substring { first, last }) = self.part.as_deref() {
-            [first, last].into_iter().flatten().for_each(|bound| bound.reads(visit));
+        match self.part.as_deref() {
+            Some(Part::Substring { first, last }) => {
+                [first, last].into_iter().flatten().for_each(|bound| bound.reads(visit));
+            }
+            Some(Part::Within(address)) => address.iter().for_each(|value| value.reads(visit)),
+            Some(Part::Real | Part::Imaginary) | None => {}
         }
     }
 }

@@ -187,6 +187,11 @@ impl Display for Printed<'_, Place> {
         }
         match self.item.part.as_deref() {
             None => Ok(()),
+            Some(Part::Within(address)) => {
+                f.write_str("%...(")?;
+                self.list(f, address)?;
+                f.write_str(")")
+            }
             Some(Part::Real) => f.write_str("%re"),
             Some(Part::Imaginary) => f.write_str("%im"),
             Some(Part::Substring { first, last }) => {

@@ -1,0 +1,86 @@
+//! From the inputs to a program.
+
+use doall_ir::{Diagnostic, FileId, IdVec, ProcedureId, Program, Span};
+
+use crate::{FileInfo, Input, Options, files, lower};
+
+/// A program, with what was learned in reading it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The program. Whatever was not understood is in it as an action with worst-case effects.
+    pub program: Program,
+    /// Errors and warnings, sorted by place.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The calls whose arguments do not fit the callee, sorted by place. Their code is `argument-mismatch`.
+    pub mismatches: Vec<Diagnostic>,
+    /// How each file was read.
+    pub files: IdVec<FileId, FileInfo>,
+    /// How each procedure is written.
+    pub procedures: IdVec<ProcedureId, ProcedureInfo>,
+    /// The directives, sorted by place.
+    pub directives: Vec<Directive>,
+}
+
+/// How a procedure is written: what a rewriter must know to edit it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProcedureInfo {
+    /// From the end of its opening statement to the end of its last declaration, in the outermost file.
+    pub specification: Span,
+    /// Its END statement.
+    pub end: Span,
+    /// Whether it is PURE, or ELEMENTAL and not IMPURE.
+    pub is_pure: bool,
+    /// Whether it is declared RECURSIVE.
+    pub is_recursive: bool,
+    /// The DO statements whose terminal statement also ends another loop.
+    pub shared_endings: Vec<Span>,
+    /// Each ASSOCIATE or SELECT TYPE construct, with a name that it gives to a variable, and that variable's own name.
+    /// The program holds the variable wherever the text has the associate name.
+    pub associations: Vec<(Span, String, String)>,
+}
+
+/// A comment that speaks to a compiler or to doall, such as `!$omp parallel` or `C$injective t`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Directive {
+    /// Its text, with its continuation lines.
+    pub span: Span,
+    /// The procedure that it stands in.
+    pub procedure: Option<ProcedureId>,
+    /// The word after the `$` in lower case. It is empty for a line of conditional compilation, `!$ n = 1`.
+    pub sentinel: String,
+    /// The rest, with continuation lines joined and letter case kept.
+    pub text: String,
+}
+
+/// Reads all the inputs as one program. Whatever goes wrong becomes a diagnostic.
+///
+/// ```
+/// use doall_fortran::{Input, Options, load};
+///
+/// let source = Input::text("sum.f90", "do i = 1, 9\n  s = s + i\nend do\nend\n");
+/// let loaded = load(&[source], &Options::default());
+/// assert!(loaded.diagnostics.is_empty());
+/// assert_eq!(loaded.program.procedures().values()[0].loops.len(), 1);
+/// ```
+pub fn load(inputs: &[Input], options: &Options) -> Loaded {
+    let parsed = files::parse(inputs, options);
+    let mut output = lower::lower(&parsed, options);
+    output.draft.sources = parsed.sources;
+    output.diagnostics.extend(parsed.diagnostics);
+    for list in [&mut output.diagnostics, &mut output.mismatches] {
+        list.sort();
+        list.dedup();
+    }
+    output.directives.sort_by_key(|directive| directive.span);
+    Loaded {
+        program: Program::new(output.draft),
+        diagnostics: output.diagnostics,
+        mismatches: output.mismatches,
+        files: parsed.infos,
+        procedures: output.procedures,
+        directives: output.directives,
+    }
+}
