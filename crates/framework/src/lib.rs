@@ -1,8 +1,8 @@
 //! The region-based interprocedural data-flow framework of SUIF's section 3.
 //!
 //! A data-flow problem implements [`BottomUp`] and, if it needs calling contexts, [`TopDown`]: the two halves of the
-//! paper's Table I. Simple problems implement [`GenKill`] or [`FlowInsensitive`] instead. An [`Analysis`] names a
-//! problem, solves it in a [`Session`], and so offers its result to users and to other analyses.
+//! paper's Table I. Simple problems implement [`GenKill`], [`FlowInsensitive`] or [`Plain`] instead.
+//! An [`Analysis`] names a problem, solves it in a [`Session`], and so offers its result to users and to other analyses.
 //!
 //! This crate must not know Fortran, or any one analysis.
 
@@ -15,7 +15,9 @@ mod error;
 mod flow_insensitive;
 mod gen_kill;
 mod instances;
+mod lattice;
 mod paths;
+mod plain;
 mod problem;
 mod schedule;
 mod session;
@@ -33,6 +35,8 @@ pub use error::{Error, Result};
 pub use flow_insensitive::{Collected, FlowInsensitive};
 pub use gen_kill::{Effect, GenKill, GenKillProblem};
 pub use instances::{InstanceId, Instances};
+pub use lattice::{Flat, Lattice, ZoneMap};
+pub use plain::{Paths, Plain, PlainProblem};
 pub use problem::{BottomUp, Direction, LoopExit, MAX_CLONES, TopDown, partition_by_value};
 pub use session::Session;
 pub use show::{Describe, Fact, Scope, Show};

@@ -1,0 +1,62 @@
+//! Which zones have values: the scalars that change under no other name.
+
+use doall_aliases::Aliasing;
+use doall_framework::{Collected, Context};
+use doall_ir::{ActionKind, AreaId, IdSet, IdVec, ProcedureId, Program, StatementKind, Type, VariableId, ZoneId};
+use doall_mod_ref::ModRef;
+
+pub(crate) struct Tracking {
+    /// The type that each zone's value is of. Storage that is also seen as another type has no value as that one.
+    types: IdVec<ZoneId, Option<Type>>,
+    /// In each procedure, the zones that an alias may change. `None` stands for all, where control may jump anywhere.
+    unstable: IdVec<ProcedureId, Option<IdSet<ZoneId>>>,
+}
+
+impl Tracking {
+    pub(crate) fn new(
+        program: &Program,
+        aliasing: &Aliasing,
+        effects: &Collected<ModRef>,
+        tracks: fn(Type) -> bool,
+    ) -> Self {
+        let mut types = program.memory().zones().map(|_| None);
+        for (id, area) in program.memory().areas().iter() {
+            let is_shared = area.variables.iter().any(|&it| program[it].is_volatile || program[it].is_pointer);
+            for &variable in area.variables.iter().filter(|_| !is_shared && !aliasing.is_pointed_at(id)) {
+                let ty = program[variable].ty;
+                if let Some(zone) = scalar_zone(program, variable).filter(|_| tracks(ty) && ty.size().is_some()) {
+                    types[zone].get_or_insert(ty);
+                }
+            }
+        }
+        let unstable = |procedure: ProcedureId| {
+            let modified = &effects.of_procedure(procedure).modified;
+            let changes = |area: AreaId| program[area].zones().any(|zone| modified.contains(program, zone));
+            let pairs = aliasing.pairs(program, procedure).flat_map(|(a, b)| [(a, b), (b, a)]);
+            let zones = pairs.filter(|&(_, alias)| changes(alias)).flat_map(|(area, _)| program[area].zones());
+            is_understood(program, procedure).then(|| zones.collect())
+        };
+        Self { types, unstable: program.procedures().ids().map(unstable).collect() }
+    }
+
+    /// Whether a zone may have a value in a procedure's states.
+    pub(crate) fn is_stable(&self, cx: Context<'_>, zone: ZoneId) -> bool {
+        self.unstable[cx.id].as_ref().is_some_and(|zones| !zones.contains(zone))
+    }
+
+    /// The zone that holds the value of a variable.
+    pub(crate) fn zone_of(&self, cx: Context<'_>, variable: VariableId) -> Option<ZoneId> {
+        let zone = scalar_zone(cx.program, variable)?;
+        (self.types[zone] == Some(cx.program[variable].ty) && self.is_stable(cx, zone)).then_some(zone)
+    }
+}
+
+fn scalar_zone(program: &Program, variable: VariableId) -> Option<ZoneId> {
+    program.memory().sole_zone(variable).filter(|_| program[variable].rank() == 0)
+}
+
+fn is_understood(program: &Program, procedure: ProcedureId) -> bool {
+    !program[procedure].statements.values().iter().any(|statement| {
+        matches!(&statement.kind, StatementKind::Action(action) if matches!(action.kind, ActionKind::Unsupported(_)))
+    })
+}
