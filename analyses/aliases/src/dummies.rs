@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use doall_framework::{BottomUp, Context, Direction, Join, Point, Site, TopDown};
-use doall_ir::{Actual, AreaId, IdSet, Place, Program, Statement};
+use doall_framework::{Context, Inherited, Site};
+use doall_ir::{Actual, AreaId, IdSet, Place, Program, Subscript};
 
 use crate::points_to::PointsTo;
 
@@ -15,36 +15,20 @@ pub(crate) struct DummyAliases {
 /// Each pair starts with a dummy. A pair of two dummies of one procedure is in order.
 type Pairs = IdSet<(AreaId, AreaId)>;
 
-impl BottomUp for DummyAliases {
-    type Transfer = ();
-    const DIRECTION: Direction = Direction::Forward;
-    const FOLLOWS_HALTS: bool = false;
+impl Inherited for DummyAliases {
+    type Value = Pairs;
 
-    fn identity(&self) {}
-    fn statement_tf(&self, _: Context<'_>, _: Point, _: &Statement) {}
-    fn compose(&self, (): (), (): &()) {}
-    fn meet(&self, _: Context<'_>, _: Join, (): (), (): &()) {}
-    fn up_call(&self, _: &Site<'_>, (): &()) {}
-}
-
-impl TopDown for DummyAliases {
-    type Value = Arc<Pairs>;
-
-    fn initial(&self, _: Context<'_>) -> Arc<Pairs> {
-        Arc::default()
+    fn initial(&self, _: Context<'_>) -> Pairs {
+        Pairs::new()
     }
 
-    fn meet_values(&self, _: Context<'_>, a: Arc<Pairs>, b: &Arc<Pairs>) -> Arc<Pairs> {
-        Arc::new(Arc::unwrap_or_clone(a).union(b))
+    fn meet(&self, a: Pairs, b: &Pairs) -> Pairs {
+        a.union(b)
     }
 
-    fn apply(&self, _: Context<'_>, (): &(), pairs: &Arc<Pairs>) -> Arc<Pairs> {
-        pairs.clone()
-    }
-
-    fn down_call(&self, site: &Site<'_>, pairs: &Arc<Pairs>) -> Arc<Pairs> {
+    fn down_call(&self, site: &Site<'_>, pairs: &Pairs) -> Option<Pairs> {
         if self.is_trusted {
-            return Arc::default();
+            return Some(Pairs::new());
         }
         let program = site.caller.program;
         let area_of = |variable| program.memory().area_of(variable);
@@ -76,7 +60,7 @@ impl TopDown for DummyAliases {
                 found.extend(overlaps.then_some((dummy.min(other_dummy), dummy.max(other_dummy))));
             }
         }
-        Arc::new(found.into_iter().collect())
+        Some(found.into_iter().collect())
     }
 }
 
@@ -86,9 +70,7 @@ fn may_overlap(program: &Program, a: (AreaId, &Place), b: (AreaId, &Place)) -> b
         program[dummy].is_scalar() && program[program[dummy].variables[0]].ty == program[place.variable].ty
     };
     let differ = a.1.subscripts.iter().zip(&b.1.subscripts).any(|pair| match pair {
-        (doall_ir::Subscript::Index(i), doall_ir::Subscript::Index(j)) => {
-            i.as_integer().zip(j.as_integer()).is_some_and(|(i, j)| i != j)
-        }
+        (Subscript::Index(i), Subscript::Index(j)) => i.as_integer().zip(j.as_integer()).is_some_and(|(i, j)| i != j),
         _ => false,
     });
     !(fits(a) && fits(b) && a.1.variable == b.1.variable && differ)

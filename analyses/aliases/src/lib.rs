@@ -10,7 +10,7 @@ mod points_to;
 
 use std::sync::Arc;
 
-use doall_framework::{Analysis, Component, Fact, Result, Scope, Session, Show, Solution};
+use doall_framework::{Analysis, Component, Fact, Inheritance, Result, Scope, Session, Show};
 use doall_ir::{AreaId, ProcedureId, Program};
 
 use crate::dummies::DummyAliases;
@@ -34,20 +34,20 @@ impl Analysis for Aliases {
     fn run(session: &Session) -> Result<Aliasing> {
         let pointers = Arc::new(PointsTo::new(session)?);
         let problem = DummyAliases { pointers: pointers.clone(), is_trusted: session.is_on(TRUST_ARGUMENTS) };
-        Ok(Aliasing { pointers, dummies: session.solve(problem)? })
+        Ok(Aliasing { pointers, dummies: session.inherit(problem, session.procedures())? })
     }
 }
 
 /// Which areas may share storage, in each procedure.
 pub struct Aliasing {
     pointers: Arc<PointsTo>,
-    dummies: Solution<DummyAliases>,
+    dummies: Inheritance<DummyAliases>,
 }
 
 impl Aliasing {
     /// The pairs of areas that some call of a procedure makes overlap. The first of each is a dummy.
-    pub fn pairs<'a>(&'a self, program: &'a Program, procedure: ProcedureId) -> impl Iterator<Item = (AreaId, AreaId)> {
-        self.dummies.first(program, procedure).context().iter()
+    pub fn pairs(&self, procedure: ProcedureId) -> impl Iterator<Item = (AreaId, AreaId)> {
+        self.dummies.of_procedure(procedure).iter()
     }
 
     /// Whether a pointer may stand for some of an area's storage.
@@ -62,7 +62,7 @@ impl Aliasing {
 
     /// Whether two different areas may overlap while a procedure runs.
     pub fn may_alias(&self, program: &Program, procedure: ProcedureId, a: AreaId, b: AreaId) -> bool {
-        let pairs = self.dummies.first(program, procedure).context();
+        let pairs = self.dummies.of_procedure(procedure);
         pairs.contains((a, b)) || pairs.contains((b, a)) || self.may_share_target(program, a, b)
     }
 }
@@ -80,6 +80,6 @@ impl Show for Aliasing {
             let names = [a, b].map(|area| program.name_of(procedure, area));
             Fact::new(format!("{} may overlap {}", names[0], names[1])).with("variables", names.as_slice())
         };
-        self.pairs(program, procedure).chain(through_pointers).map(fact).collect()
+        self.pairs(procedure).chain(through_pointers).map(fact).collect()
     }
 }

@@ -3,10 +3,8 @@
 use std::sync::Arc;
 
 use doall_aliases::{Aliases, Aliasing};
-use doall_framework::{
-    Analysis, BottomUp, Context, Describe, Direction, Fact, Join, Point, Result, Session, Site, Solution, TopDown,
-};
-use doall_ir::{Actual, AreaId, ProcedureId, Program, Shape, Statement};
+use doall_framework::{Analysis, Context, Describe, Fact, Inheritance, Inherited, Result, Session, Site};
+use doall_ir::{Actual, AreaId, ProcedureId, Program, Shape};
 use doall_symbolic::{Evaluator, InClone, Names, Poly, Symbolic, SymbolicValues};
 
 use crate::ArrayShape;
@@ -51,25 +49,13 @@ pub struct Overlaps {
 impl Analysis for Overlaps {
     const NAME: &'static str = "overlaps";
     const SUMMARY: &'static str = "how far apart the dummies that share storage start";
-    type Output = Solution<Overlaps>;
+    type Output = Inheritance<Overlaps>;
 
     fn run(session: &Session) -> Result<Self::Output> {
         let values = session.get::<Symbolic>()?;
         let clones = values.clones().clone();
-        session.solve_over(Overlaps { values, aliasing: session.get::<Aliases>()? }, &clones)
+        session.inherit(Overlaps { values, aliasing: session.get::<Aliases>()? }, &clones)
     }
-}
-
-impl BottomUp for Overlaps {
-    type Transfer = ();
-    const DIRECTION: Direction = Direction::Forward;
-    const FOLLOWS_HALTS: bool = false;
-
-    fn identity(&self) {}
-    fn statement_tf(&self, _: Context<'_>, _: Point, _: &Statement) {}
-    fn compose(&self, (): (), (): &()) {}
-    fn meet(&self, _: Context<'_>, _: Join, (): (), (): &()) {}
-    fn up_call(&self, _: &Site<'_>, (): &()) {}
 }
 
 /// The caller's area that holds one of the callee's, and the byte in it where that starts.
@@ -91,14 +77,14 @@ fn locate(site: &Site<'_>, at: &Evaluator<'_>, area: AreaId) -> Option<(AreaId, 
     Some((holder, address()))
 }
 
-impl TopDown for Overlaps {
+impl Inherited for Overlaps {
     type Value = Offsets;
 
     fn initial(&self, _: Context<'_>) -> Offsets {
         Offsets::default()
     }
 
-    fn meet_values(&self, _: Context<'_>, a: Offsets, b: &Offsets) -> Offsets {
+    fn meet(&self, a: Offsets, b: &Offsets) -> Offsets {
         let mut all = b.0.to_vec();
         for overlap in a.all() {
             match all.binary_search_by_key(&overlap.areas, |known| known.areas) {
@@ -117,15 +103,9 @@ impl TopDown for Overlaps {
         Offsets(all.into())
     }
 
-    fn apply(&self, _: Context<'_>, (): &(), offsets: &Offsets) -> Offsets {
-        offsets.clone()
-    }
-
-    fn down_call(&self, site: &Site<'_>, offsets: &Offsets) -> Offsets {
+    fn down_call(&self, site: &Site<'_>, offsets: &Offsets) -> Option<Offsets> {
         let program = site.caller.program;
-        let Some(at) = InClone::new(&self.values, program, site.caller.instance).before_block(site.at.block) else {
-            return Offsets::default();
-        };
+        let at = InClone::new(&self.values, program, site.caller.instance).before_block(site.at.block)?;
         let inverse = std::cell::LazyCell::new(|| at.for_callee(site));
         let entry = InClone::new(&self.values, program, site.callee.instance).at_entry();
         let overlap = |areas: (AreaId, AreaId)| {
@@ -141,7 +121,7 @@ impl TopDown for Overlaps {
             };
             Some(Overlap { areas, distances: bases.and_then(|bases| bases.into_iter().map(distance).collect()) })
         };
-        Offsets(self.aliasing.pairs(program, site.callee.id).filter_map(overlap).collect())
+        Some(Offsets(self.aliasing.pairs(site.callee.id).filter_map(overlap).collect()))
     }
 }
 

@@ -73,10 +73,8 @@ impl ArraySummaries {
         let changes = move |area: AreaId| cx.program[area].zones().any(|zone| modified.listed().contains(zone));
         move |area| {
             let is_own = cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy();
-            let is_aliased = || {
-                self.aliasing.is_pointed_at(area)
-                    || self.aliasing.pairs(cx.program, cx.id).any(|(a, b)| a == area || b == area)
-            };
+            let is_aliased =
+                || self.aliasing.is_pointed_at(area) || self.aliasing.pairs(cx.id).any(|(a, b)| a == area || b == area);
             self.selection.covers(area)
                 && (self.is_exhaustive || (nest.is_none() && !is_own) || changes(area) || is_aliased())
         }

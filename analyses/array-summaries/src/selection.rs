@@ -35,7 +35,7 @@ impl Selection {
                 doubtful.extend(unset.listed().iter());
                 wanted[id] |= !unset.listed().is_empty() && scalars.is_any_set_in_a_loop(program, id, &unset);
             }
-            let aliased = scalars.aliasing.pairs(program, id).flat_map(|(a, b)| [a, b]);
+            let aliased = scalars.aliasing.pairs(id).flat_map(|(a, b)| [a, b]);
             for area in doubtful.into_iter().map(|zone| program[zone].area).chain(aliased) {
                 covered[area] = is_own(&program[area]);
             }

@@ -35,7 +35,7 @@ impl Tracking {
         let unstable = |procedure| {
             let modified = &effects.of_procedure(procedure).modified;
             let changes = |area: doall_ir::AreaId| program[area].zones().any(|zone| modified.contains(program, zone));
-            let pairs = aliasing.pairs(program, procedure).flat_map(|(a, b)| [(a, b), (b, a)]);
+            let pairs = aliasing.pairs(procedure).flat_map(|(a, b)| [(a, b), (b, a)]);
             pairs.filter(|&(_, other)| changes(other)).flat_map(|(area, _)| program[area].zones()).collect()
         };
         Self { views, unstable: program.procedures().ids().map(unstable).collect() }

@@ -99,12 +99,17 @@ impl<P: FlowInsensitive> Collected<P> {
         &self.problem
     }
 
-    /// The instances that it was solved for: one of each procedure.
+    /// The instances that it was solved for.
     pub fn instances(&self) -> &Arc<Instances> {
         &self.instances
     }
 
-    /// The facts of a procedure and of all that it calls.
+    /// The facts of an instance and of all that it calls.
+    pub fn of_instance(&self, instance: InstanceId) -> &P::Facts {
+        &self.facts[instance].body
+    }
+
+    /// The facts of a procedure and of all that it calls. This and the queries below speak of its first instance.
     pub fn of_procedure(&self, procedure: ProcedureId) -> &P::Facts {
         &self.facts[self.instances.first(procedure)].body
     }

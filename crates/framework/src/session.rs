@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use crate::error::Diverged;
 use crate::{
-    Analysis, BottomUp, Collected, Component, Error, FlowInsensitive, Instances, Registry, Result, Solution, Switches,
-    TopDown, Transfers,
+    Analysis, BottomUp, Collected, Component, Error, FlowInsensitive, Inheritance, Inherited, Instances, Registry,
+    Result, Solution, Switches, TopDown, Transfers,
 };
 
 /// Runs analyses on a program, each once.
@@ -112,7 +112,17 @@ impl Session {
 
     /// Solves a flow-insensitive problem.
     pub fn collect<P: FlowInsensitive>(&self, problem: P) -> Result<Collected<P>> {
-        Collected::solve(&self.program, self.procedures.clone(), problem).map_err(|at| self.diverged(at))
+        self.collect_over(problem, &self.procedures)
+    }
+
+    /// Solves a flow-insensitive problem on the clones that another problem made.
+    pub fn collect_over<P: FlowInsensitive>(&self, problem: P, instances: &Arc<Instances>) -> Result<Collected<P>> {
+        Collected::solve(&self.program, instances.clone(), problem).map_err(|at| self.diverged(at))
+    }
+
+    /// Solves a top-down flow-insensitive problem, on each of `instances`.
+    pub fn inherit<P: Inherited>(&self, problem: P, instances: &Arc<Instances>) -> Result<Inheritance<P>> {
+        Inheritance::solve(&self.program, instances.clone(), problem).map_err(|at| self.diverged(at))
     }
 
     /// Runs phase 1 alone, on each of `instances`.

@@ -84,7 +84,7 @@ impl<'a> LoopTest<'a> {
     pub(crate) fn overlaps(&self) -> Vec<(Iterations<'a>, Vec<&'a Overlap>)> {
         let (tester, program) = (self.tester, self.program);
         let in_clone = |clone| {
-            let all = tester.overlaps.of_clone(program, clone).context().all();
+            let all = tester.overlaps.of_instance(clone).all();
             let overlaps: Vec<_> = all.iter().filter(|overlap| self.could_clash(overlap.areas)).collect();
             overlaps.first()?;
             let iterations = Iterations::new(tester, tester.summaries.context(program, clone), self.id, true)?;

@@ -3,6 +3,7 @@
 use doall_array_summaries::Sections;
 use doall_constraints::Atoms;
 use doall_framework::ClaimKind;
+use doall_index_arrays::INDEX_ARRAYS;
 use doall_ir::AreaId;
 use doall_sets::{May, Set};
 
@@ -92,6 +93,9 @@ impl<'a> LoopTest<'a> {
         let Some(guilty) = self.uses(area).find(is_dependent).map(|(clone, _)| clone.cx.instance) else {
             return Treatment::Shared;
         };
+        if self.is_ordered_apart(area) {
+            return Treatment::Shared;
+        }
         if let Some(reduction) = self.can_copy(area).then(|| self.reduction(area)).flatten() {
             return reduction;
         }
@@ -126,6 +130,26 @@ impl<'a> LoopTest<'a> {
             obstacle = Obstacle { code: ObstacleCode::LastValue, message, ..obstacle };
         }
         Treatment::Obstacle(obstacle)
+    }
+
+    /// Whether the order of index arrays keeps the iterations' uses of an area apart.
+    fn is_ordered_apart(&mut self, area: AreaId) -> bool {
+        let is_apart = |(clone, sections): (&Iterations<'_>, &Sections)| {
+            let (writes, reads) = (sections.write.set(), sections.read.set());
+            let used = clone.index_arrays(writes);
+            let known = self.tester.orders.of(clone.cx.instance).filter(|array| used.contains(&array.contents));
+            let known: Vec<_> = known.cloned().collect();
+            if known.is_empty() {
+                self.clones.len() > 1 && clone.is_independent(writes, reads)
+            } else {
+                clone.is_independent_given(&known, writes, reads)
+            }
+        };
+        let is_apart = self.uses(area).all(is_apart);
+        if is_apart {
+            self.need(INDEX_ARRAYS);
+        }
+        is_apart
     }
 
     /// Whether an area looks like scratch space, which each iteration both writes and reads.

@@ -22,6 +22,7 @@ use doall_aliases::Aliases;
 use doall_array_summaries::{ArraySummaries, Overlaps};
 use doall_constraints::Constraints;
 use doall_framework::{Analysis, Component, Preset, Registry, Result, Session};
+use doall_index_arrays::IndexArrays;
 use doall_liveness::Liveness;
 use doall_mod_ref::ModRef;
 use doall_reductions::Reductions;
@@ -80,5 +81,6 @@ pub fn registry() -> Registry {
         .with::<Reductions>()
         .with::<ArraySummaries>()
         .with::<Overlaps>()
+        .with::<IndexArrays>()
         .with::<Parallelism>()
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use doall_aliases::{Aliases, Aliasing};
 use doall_array_summaries::{ArraySummaries, Hazard, INTERPROCEDURAL, Overlaps, Summaries};
 use doall_constraints::{Constraints, ControlContext};
-use doall_framework::{Claim, ClaimKind, Collected, Component, Result, Session, Solution, Switches, Zones};
+use doall_framework::{Claim, ClaimKind, Collected, Component, Inheritance, Result, Session, Switches, Zones};
+use doall_index_arrays::{IndexArrays, Orders};
 use doall_ir::{AreaId, BlockId, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId};
 use doall_liveness::{LiveZones, Liveness, unset_locals};
 use doall_mod_ref::{Effects, ModRef, Sought, Trace, Use};
@@ -25,7 +26,8 @@ pub(crate) struct Tester {
     pub(crate) context: Arc<ControlContext>,
     pub(crate) reductions: Arc<Collected<Reductions>>,
     pub(crate) summaries: Arc<Summaries>,
-    pub(crate) overlaps: Arc<Solution<Overlaps>>,
+    pub(crate) overlaps: Arc<Inheritance<Overlaps>>,
+    pub(crate) orders: Arc<Orders>,
     pub(crate) multiplies: bool,
     switches: Switches,
     /// Sorted by procedure and loop. Each has the name of the component that makes it.
@@ -73,6 +75,7 @@ impl Tester {
             reductions: session.get::<Reductions>()?,
             summaries: session.get::<ArraySummaries>()?,
             overlaps: session.get::<Overlaps>()?,
+            orders: session.get::<IndexArrays>()?,
             multiplies: session.is_on(NONLINEAR_SUBSCRIPTS) || session.is_on(SECOND_ORDER_INDUCTION),
             switches: session.switches().clone(),
             claims,
@@ -303,7 +306,7 @@ impl<'a> LoopTest<'a> {
         };
         after.is_none_or(|live| program[area].zones().any(|zone| live.contains(program, zone)))
             || tester.aliasing.is_pointed_at(area)
-            || tester.aliasing.pairs(program, self.procedure).any(|(a, b)| a == area || b == area)
+            || tester.aliasing.pairs(self.procedure).any(|(a, b)| a == area || b == area)
             || is_retained()
     }
 
