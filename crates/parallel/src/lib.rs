@@ -17,6 +17,7 @@ mod scalars;
 mod scans;
 mod tester;
 mod verdict;
+mod wavefront;
 
 use doall_aliases::Aliases;
 use doall_array_summaries::{ArraySummaries, Overlaps};
@@ -35,6 +36,7 @@ pub use doall_reductions::Reducer;
 pub use formula::Formula;
 pub use obstacle::{Evidence, Obstacle, ObstacleCode};
 pub use verdict::{Induction, LoopVerdict, Private, Reduction, Test, Verdict, Verdicts};
+pub use wavefront::WAVEFRONTS;
 
 /// Gives each iteration its own copy of a scalar.
 pub const SCALAR_PRIVATIZATION: Component =
@@ -59,7 +61,7 @@ impl Analysis for Parallelism {
     const NAME: &'static str = "parallelism";
     const SUMMARY: &'static str = "the verdict on each loop";
     const COMPONENTS: &'static [Component] =
-        &[SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS, ARRAY_PRIVATIZATION, ARRAY_REDUCTIONS, RUNTIME_TESTS];
+        &[SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS, ARRAY_PRIVATIZATION, ARRAY_REDUCTIONS, RUNTIME_TESTS, WAVEFRONTS];
     type Output = Verdicts;
 
     fn run(session: &Session) -> Result<Verdicts> {

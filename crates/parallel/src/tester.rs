@@ -1,5 +1,6 @@
 //! Puts the tests of one loop together.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use doall_aliases::{Aliases, Aliasing};
@@ -7,7 +8,7 @@ use doall_array_summaries::{ArraySummaries, Hazard, INTERPROCEDURAL, Overlaps, S
 use doall_constraints::{Constraints, ControlContext};
 use doall_framework::{Claim, ClaimKind, Collected, Component, Inheritance, Result, Session, Switches, Zones};
 use doall_index_arrays::{IndexArrays, Orders};
-use doall_ir::{AreaId, BlockId, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId};
+use doall_ir::{AreaId, BlockId, IdVec, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId};
 use doall_liveness::{LiveZones, Liveness, unset_locals};
 use doall_mod_ref::{Effects, ModRef, Sought, Trace, Use};
 use doall_reductions::Reductions;
@@ -33,6 +34,9 @@ pub(crate) struct Tester {
     /// Sorted by procedure and loop. Each has the name of the component that makes it.
     claims: Vec<(&'static str, Claim)>,
 }
+
+/// The verdicts so far in a procedure. Inner loops come first.
+type Decided = IdVec<LoopId, Option<LoopVerdict>>;
 
 /// What must be done about one area that a loop modifies.
 pub(crate) enum Treatment {
@@ -85,10 +89,16 @@ impl Tester {
     pub(crate) fn procedure(&self, id: ProcedureId) -> Vec<LoopVerdict> {
         let procedure = &self.program[id];
         let _span = tracing::debug_span!("procedure", name = procedure.name).entered();
-        procedure.loops.iter().filter(|(_, it)| is_reported(it)).map(|(it, _)| self.verdict(id, it)).collect()
+        let mut loops: Vec<_> = procedure.loops.ids().filter(|&it| is_reported(&procedure.loops[it])).collect();
+        loops.sort_by_cached_key(|&it| Reverse(depth(procedure, it)));
+        let mut verdicts = procedure.loops.map(|_| None);
+        for it in loops {
+            verdicts[it] = Some(self.verdict(id, it, &verdicts));
+        }
+        verdicts.into_values().into_iter().flatten().collect()
     }
 
-    fn verdict(&self, procedure: ProcedureId, id: LoopId) -> LoopVerdict {
+    fn verdict(&self, procedure: ProcedureId, id: LoopId, inner: &Decided) -> LoopVerdict {
         let program = &*self.program;
         let mut found = LoopVerdict {
             procedure,
@@ -101,6 +111,7 @@ impl Tester {
             inductions: Vec::new(),
             condition: Vec::new(),
             needs_original: false,
+            pipelined: None,
             needs: Vec::new(),
             claims: Vec::new(),
             obstacles: Vec::new(),
@@ -116,7 +127,7 @@ impl Tester {
         let mut blocks: Vec<_> = regions.blocks(region).collect();
         blocks.sort_unstable();
         let clones = self.clones(procedure, id);
-        LoopTest { tester: self, program, procedure, id, effects, blocks, clones, found, claims }.run()
+        LoopTest { tester: self, program, procedure, id, effects, blocks, clones, found, claims }.run(inner)
     }
 
     /// The clones that may run a loop. If there is none, the loop is judged as if the tests around it were not there.
@@ -142,7 +153,7 @@ fn depth(procedure: &Procedure, id: LoopId) -> usize {
 }
 
 impl<'a> LoopTest<'a> {
-    fn run(mut self) -> LoopVerdict {
+    fn run(mut self, inner: &Decided) -> LoopVerdict {
         self.test_control();
         let mut areas: Vec<_> = self.effects.modified.listed().iter().map(|zone| self.program[zone].area).collect();
         areas.dedup();
@@ -159,7 +170,7 @@ impl<'a> LoopTest<'a> {
         }
         located.into_iter().for_each(|reduction| self.record(Treatment::Reduction(reduction)));
         self.test_aliases();
-        self.finish()
+        self.finish(inner)
     }
 
     fn treat(&mut self, area: AreaId) -> Treatment {
@@ -185,7 +196,7 @@ impl<'a> LoopTest<'a> {
         }
     }
 
-    fn finish(mut self) -> LoopVerdict {
+    fn finish(mut self, inner: &Decided) -> LoopVerdict {
         if let Some((_, claim)) = self.claims.iter().find(|(_, claim)| claim.kind == ClaimKind::Serial) {
             self.found.obstacles.push(Obstacle::new(ObstacleCode::Directive, claim.reason.clone()));
         }
@@ -195,6 +206,8 @@ impl<'a> LoopTest<'a> {
             self.need(RUNTIME_TESTS);
             (self.found.verdict, self.found.condition) = (Verdict::Conditional, tests);
             self.prepare_serial_path();
+        } else {
+            self.try_pipeline(|id| inner[id].as_ref());
         }
         if self.passes_modified_array() {
             self.need(INTERPROCEDURAL);

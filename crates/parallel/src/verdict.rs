@@ -144,6 +144,10 @@ pub struct LoopVerdict {
     /// Whether that is not enough: if a test fails, unseen code may reach the copied storage by its own name, so the
     /// loop must then run as it is written.
     pub needs_original: bool,
+    /// For a wavefront, the counted loop that is all of this one's body, with the same iterations each time. Iteration
+    /// `(i, j)` depends only on iterations `(i', j')` with `i' <= i` and `j' <= j`. The lists here serve the whole nest,
+    /// and only the two indices can need copying out.
+    pub pipelined: Option<LoopId>,
     /// The components that this evidence shows to be needed, sorted.
     pub needs: Vec<&'static str>,
     /// The claims of other analyses that the verdict rests on: each analysis's name, and its reason.
