@@ -1,5 +1,7 @@
 //! From the inputs to a program.
 
+use std::sync::Arc;
+
 use doall_ir::{Diagnostic, FileId, IdVec, ProcedureId, Program, Span};
 
 use crate::{FileInfo, Input, Options, files, lower};
@@ -9,7 +11,7 @@ use crate::{FileInfo, Input, Options, files, lower};
 #[non_exhaustive]
 pub struct Loaded {
     /// The program. Whatever was not understood is in it as an action with worst-case effects.
-    pub program: Program,
+    pub program: Arc<Program>,
     /// Errors and warnings, sorted by place.
     pub diagnostics: Vec<Diagnostic>,
     /// The calls whose arguments do not fit the callee, sorted by place. Their code is `argument-mismatch`.
@@ -76,7 +78,7 @@ pub fn load(inputs: &[Input], options: &Options) -> Loaded {
     }
     output.directives.sort_by_key(|directive| directive.span);
     Loaded {
-        program: Program::new(output.draft),
+        program: Arc::new(Program::new(output.draft)),
         diagnostics: output.diagnostics,
         mismatches: output.mismatches,
         files: parsed.infos,

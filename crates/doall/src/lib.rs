@@ -1,0 +1,47 @@
+//! doall finds the loops of a Fortran program that can run in parallel, says why the others cannot, and writes the
+//! OpenMP.
+//!
+//! This crate is the command, and all that a plugin needs to import. A plugin implements [`Analysis`], and has the
+//! whole command with that analysis in it from a `main` of one line:
+//!
+//! ```no_run
+//! # use doall::analyses::liveness::Liveness as Mine;
+//! fn main() -> std::process::ExitCode {
+//!     doall::main(doall::registry().with_plugin::<Mine>())
+//! }
+//! ```
+
+mod cli;
+mod commands;
+mod document;
+mod failure;
+mod project;
+mod settings;
+mod spelling;
+mod terminal;
+mod toml_file;
+
+pub use cli::main;
+pub use doall_fortran as fortran;
+pub use doall_framework::*;
+pub use doall_ir as ir;
+pub use doall_parallel as parallel;
+pub use doall_report as report;
+pub use doall_sets as sets;
+pub use project::Project;
+
+/// The built-in analyses, whose results a plugin gets from [`Session::get`].
+pub mod analyses {
+    pub use doall_aliases as aliases;
+    pub use doall_array_summaries as array_summaries;
+    pub use doall_constraints as constraints;
+    pub use doall_liveness as liveness;
+    pub use doall_mod_ref as mod_ref;
+    pub use doall_reductions as reductions;
+    pub use doall_symbolic as symbolic;
+}
+
+/// Every built-in analysis.
+pub fn registry() -> Registry {
+    doall_parallel::registry()
+}

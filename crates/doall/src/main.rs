@@ -1,0 +1,5 @@
+//! The `doall` command.
+
+fn main() -> std::process::ExitCode {
+    doall::main(doall::registry())
+}
