@@ -4,7 +4,7 @@
 //! that is allocated. Pointer assignments and calls copy sets from area to area.
 
 use doall_framework::{Context, FlowInsensitive, Point, Result, Session, Site};
-use doall_ir::{ActionKind, Actual, AreaId, IdSet, IdVec, Program, Statement, StatementKind, Type};
+use doall_ir::{ActionKind, Actual, AreaId, IdSet, IdVec, Origin, Program, Statement, StatementKind, Type};
 
 /// What a statement says about where an area may be.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,7 +29,12 @@ impl FlowInsensitive for Flows {
         let area = |place: &doall_ir::Place| cx.program.memory().area_of(place.variable);
         match &statement.kind {
             StatementKind::Point { pointer, target: Some(target) } => {
-                flows.extend([Flow::Copy(area(pointer), area(target))])
+                flows.insert(Flow::Copy(area(pointer), area(target)));
+                // After `p => t`, `p%q` and `t%q` are one pointer: aiming either aims the other.
+                let (inner, outer) = (&cx.program[pointer.variable], &cx.program[target.variable]);
+                if outer.is_pointer && (inner.origin != Origin::Declared || inner.ty == Type::Opaque) {
+                    flows.insert(Flow::Copy(area(target), area(pointer)));
+                }
             }
             StatementKind::Action(action) if action.kind == ActionKind::Allocate => {
                 flows.extend(action.writes.iter().map(|place| Flow::Allocate(area(place))));
@@ -115,7 +120,9 @@ impl PointsTo {
         // A pointer may be aimed at a dummy whose actual is no target, so that actual is an object too.
         let mut reachable: Vec<_> = areas.ids().filter(|&area| areas[area].is_indirect).collect();
         while let Some(area) = reachable.pop() {
-            if !is_pointer(program, area) || objects[area].has_escaped {
+            // An opaque leaf may stand for a record's own storage as well as for what its pointers reach.
+            let is_opaque = program[program[area].variables[0]].ty == Type::Opaque;
+            if !is_pointer(program, area) || is_opaque || objects[area].has_escaped {
                 objects[area].known.insert(area);
             }
             reachable.append(&mut sources[area]);

@@ -3,7 +3,6 @@
 //! It knows every dialect and source form that doall reads, and must not know any analysis. The syntax tree is private
 //! to this crate.
 
-#[allow(dead_code)]
 mod ast;
 mod files;
 mod limits;

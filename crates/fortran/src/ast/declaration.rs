@@ -12,8 +12,8 @@ pub(crate) enum Declaration {
     /// SAVE without a list.
     SaveAll,
     Use(Use),
-    /// An interface body sees these names of its host, or all of them if none is listed.
-    Import(Vec<Identifier>),
+    /// IMPORT. Its names are left out: an interface body is given all those of its host.
+    Import,
     ImplicitNone,
     Implicit(Vec<ImplicitRule>),
     Common(Vec<CommonGroup>),
@@ -135,7 +135,7 @@ pub(crate) enum Attribute {
     Allocatable,
     Asynchronous,
     Automatic,
-    Bind(LanguageBinding),
+    Bind,
     Codimension,
     Dimension(Shape),
     External,
@@ -264,7 +264,6 @@ pub(crate) struct Interface {
     pub generic: Option<Identifier>,
     /// That of a GENERIC statement.
     pub access: Option<Access>,
-    pub is_abstract: bool,
     pub bodies: Vec<Unit>,
     /// The names after `[MODULE] PROCEDURE`.
     pub procedures: Vec<Identifier>,

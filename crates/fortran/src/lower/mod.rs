@@ -148,6 +148,7 @@ impl<'a> Lowerer<'a> {
         // Text that could not be read may call any procedure.
         self.links.has_lost_calls = parsed.diagnostics.iter().any(|it| it.severity == Severity::Error);
         self.declare_program(&parsed.files);
+        self.collapse_large_types();
         for scope in self.scopes.ids() {
             self.lay_out(scope);
         }

@@ -221,4 +221,8 @@ pub(super) struct Record<'a> {
     pub components: Vec<EntityId>,
     /// The types that extend it directly.
     pub extensions: Vec<RecordId>,
+    /// Whether one leaf stands for all of an object of this type.
+    pub is_collapsed: bool,
+    /// Its size and alignment, if they are known.
+    pub layout: Lazy<Option<(u64, u64)>>,
 }

@@ -33,7 +33,7 @@ const ATTRIBUTES: &[(&str, AttributeRule)] = &[
     ("allocatable", |_| Ok(Some(Attribute::Allocatable))),
     ("asynchronous", |_| Ok(Some(Attribute::Asynchronous))),
     ("automatic", |_| Ok(Some(Attribute::Automatic))),
-    ("bind", |cursor| Ok(Some(Attribute::Bind(cursor.language_binding()?)))),
+    ("bind", |cursor| cursor.language_binding().map(|_| Some(Attribute::Bind))),
     ("codimension", |cursor| Ok(cursor.coshape()?.then_some(Attribute::Codimension))),
     ("contiguous", |_| Ok(None)),
     ("dimension", |cursor| Ok(cursor.optional_shape()?.map(Attribute::Dimension))),

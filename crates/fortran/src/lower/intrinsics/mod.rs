@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::link::{Effects, Use};
 use super::model::Ty;
-use super::values::{Argument, Callable, Operand, OperandKind, common_type, fold, promote};
+use super::values::{Argument, Callable, Operand, OperandKind, UNROLLED_ITEMS, common_type, fold, promote};
 use super::{Failure, Lowered, Lowerer, Mode, error};
 
 /// The type of a result. A `kind` argument changes its size.
@@ -218,7 +218,13 @@ impl Lowerer<'_> {
         let ty = self.result_type(&mut reference)?;
         let is_unknown = reference.given().any(|argument| argument.ty == Ty::Unknown);
         let result = match intrinsic.form {
-            Form::Inquiry => self.inquiry(&reference, ty.stored())?,
+            Form::Inquiry => match self.inquiry(&reference, ty.stored())? {
+                Operand { kind: OperandKind::Value(value, _), rank: 0, .. } => Operand::scalar(self.tamed(value)?),
+                Operand { kind: OperandKind::Value(value, _), .. } if fold::size(&value) > UNROLLED_ITEMS => {
+                    return Err(Failure::Dynamic);
+                }
+                array => array,
+            },
             Form::Null => Operand { kind: OperandKind::Null, ty, rank: 0, span },
             Form::Address => self.address(&reference, ty.stored())?,
             Form::MoveAlloc => {

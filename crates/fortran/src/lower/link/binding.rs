@@ -108,7 +108,9 @@ impl Lowerer<'_> {
         let Some(object) = actual.object() else {
             return Ok(self.existing_leaf(root, Facet::Data).filter(|_| ty.record().is_none()));
         };
-        if let Some(view) = self.open_view(object, dummy) {
+        if self.entities[dummy].rank > 0
+            && let Some(view) = self.open_view(object)
+        {
             target.hidden.extend(self.existing_leaf(root, Facet::Data).map(|variable| (variable, Actual::Place(view))));
             return Ok(None);
         }
@@ -127,9 +129,9 @@ impl Lowerer<'_> {
     }
 
     /// A scalar in a shared block that is taken for an array gives the callee all the storage after it.
-    fn open_view(&mut self, actual: &Object, dummy: EntityId) -> Option<Place> {
+    pub(super) fn open_view(&mut self, actual: &Object) -> Option<Place> {
         let scalar = self.nodes[actual.node].entity;
-        if self.entities[dummy].rank == 0 || self.entities[scalar].rank > 0 || self.nodes[actual.node].cut.is_some() {
+        if self.entities[scalar].rank > 0 || self.nodes[actual.node].cut.is_some() {
             return None;
         }
         self.entities[scalar].location?;
@@ -273,7 +275,7 @@ impl Lowerer<'_> {
             (Ty::Basic(a), Ty::Basic(b)) if self.has_guessed_kinds => {
                 std::mem::discriminant(&a) != std::mem::discriminant(&b)
             }
-            (Ty::Record(a), Ty::Record(b)) => !self.ancestry(b).any(|it| it == a),
+            (Ty::Record(a), Ty::Record(b)) => !self.are_related(a, b),
             (a, b) => a != b,
         };
         let is_element = actual.ty.is_character() || actual.object().is_some_and(|it| self.nodes[it.node].rank > 0);

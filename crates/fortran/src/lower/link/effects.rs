@@ -162,6 +162,13 @@ impl Lowerer<'_> {
         if is_deferred && object.is_whole {
             self.note_descriptors(effects, &object, if usage == Use::Read { usage } else { Use::Update });
         }
+        let location = self.entities[self.nodes[object.node].entity].location;
+        if location.is_some_and(|(storage, _)| self.output.draft.storage[storage].frame().is_some())
+            && dummy.is_none_or(|dummy| self.entities[dummy].rank > 0)
+            && let Some(view) = self.open_view(&object)
+        {
+            add(&mut effects.action, view, actual.ty.stored(), usage);
+        }
         // An element stands for the rest of its array.
         let own_rank = self.entities[self.nodes[object.node].entity].rank;
         if actual.rank == 0 && own_rank > 0 && dummy.is_none_or(|dummy| self.entities[dummy].rank > 0) {

@@ -91,7 +91,8 @@ impl Lowerer<'_> {
 
     fn mirror(&mut self, inner: NodeId, outer: NodeId, is_top: bool, mut is_whole: bool) {
         let is_cut = [inner, outer].map(|node| self.nodes[node].cut.is_some());
-        is_whole |= self.existing_leaf(inner, Facet::Data).is_some();
+        let is_record = !matches!(self.stored_type(self.nodes[inner].entity), Ty::Basic(_));
+        is_whole |= is_record && self.existing_leaf(inner, Facet::Data).is_some();
         if is_cut.contains(&true) {
             self.leaf(outer, Facet::Data);
             if is_whole || is_cut[0] {
@@ -216,7 +217,7 @@ impl Lowerer<'_> {
             let place = self.place_within(object, node, facet);
             match value {
                 Some(value) => statements.push(StatementKind::Assign { target: place, value, mask: None }),
-                None if is_stored && (has_default || is_rest) => {
+                None if is_stored && facet == Facet::Data && (has_default || is_rest) => {
                     statements.push(opaque_write("initialize", Vec::new(), place, true))
                 }
                 // The caller's allocatable components lose their data, and its pointers their targets.

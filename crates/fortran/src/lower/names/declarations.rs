@@ -25,8 +25,7 @@ impl<'a> Lowerer<'a> {
             Declaration::Entities(entities) => self.declare_entities(entities),
             Declaration::DefaultAccess(access) => scope.is_private_by_default = *access == ast::Access::Private,
             Declaration::SaveAll => scope.saves_all = true,
-            // An interface body is given all the names of its host.
-            Declaration::Use(_) | Declaration::Import(_) => {}
+            Declaration::Use(_) | Declaration::Import => {}
             Declaration::ImplicitNone => scope.is_implicit_none = true,
             Declaration::Implicit(rules) => scope.implicit_rules.extend(rules),
             Declaration::Common(groups) => {
@@ -100,7 +99,7 @@ impl<'a> Lowerer<'a> {
         for attribute in &entities.attributes {
             let entity = &mut self.entities[id];
             match attribute {
-                Attribute::Access(_) | Attribute::Bind(_) | Attribute::TypeParameter => {}
+                Attribute::Access(_) | Attribute::Bind | Attribute::TypeParameter => {}
                 Attribute::Allocatable => entity.is.allocatable = true,
                 Attribute::Asynchronous | Attribute::Volatile => entity.is.volatile = true,
                 Attribute::Automatic => entity.is.automatic = true,
@@ -126,6 +125,9 @@ impl<'a> Lowerer<'a> {
             }
         }
         let entity = &mut self.entities[id];
+        if matches!(entity.type_spec, Some(ast::TypeSpec::Derived { parameters, .. }) if !parameters.is_empty()) {
+            entity.unsupported = Some("a parameterized derived type");
+        }
         if let Some(ast::Initializer::Target(target)) = entity.initializer
             && base_name(target).is_none_or(|name| name != "null")
         {

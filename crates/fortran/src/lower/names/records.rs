@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Specific;
 use crate::ast::{self, Binding};
 use crate::lower::Lowerer;
-use crate::lower::model::{Entity, EntityId, Record, RecordId, Ty};
+use crate::lower::model::{Entity, EntityId, Lazy, Record, RecordId, Ty};
 
 /// A specific binding of a type.
 pub(in crate::lower) struct Bound<'a> {
@@ -74,8 +74,16 @@ impl<'a> Lowerer<'a> {
                 components.push(component);
             }
         }
-        let record =
-            Record { definition, scope: self.scope, parent, has_absent_parent, components, extensions: Vec::new() };
+        let record = Record {
+            definition,
+            scope: self.scope,
+            parent,
+            has_absent_parent,
+            components,
+            extensions: Vec::new(),
+            is_collapsed: false,
+            layout: Lazy::Untried,
+        };
         let record = self.records.push(record);
         parent.inspect(|&parent| self.records[parent].extensions.push(record));
         record

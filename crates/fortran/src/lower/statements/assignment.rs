@@ -85,7 +85,8 @@ impl<'a> Lowerer<'a> {
                 self.anything("the defined assignment of a component");
             }
             if !self.entities[self.nodes[self.nodes[object.node].root].entity].is.temporary
-                && self.is_finalizable(target.ty, self.entities[id].is_polymorphic())
+                && (self.holds_absent_type(target.ty)
+                    || self.is_finalizable(target.ty, self.entities[id].is_polymorphic()))
             {
                 value = self.stored(value)?;
                 self.finalize(&target)?;

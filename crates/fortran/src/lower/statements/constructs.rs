@@ -7,7 +7,7 @@ use doall_ir::{ActionKind, BlockId, Expr, Operator, Part, Span, Type};
 use crate::ast::{self, ArgumentValue, BinaryOperator, ConstructKind, Guard, Name, SelectKind};
 use crate::lower::flow::Exit;
 use crate::lower::link::Effects;
-use crate::lower::model::Ty;
+use crate::lower::model::{Entity, Lazy, Ty};
 use crate::lower::names::Symbol;
 use crate::lower::storage::base_name;
 use crate::lower::values::{Operand, OperandKind, fold};
@@ -156,9 +156,35 @@ impl<'a> Lowerer<'a> {
         Ok(operand)
     }
 
+    /// Data behind a pointer stays the same data even if the pointer changes, so its name becomes a pointer of its own.
+    fn anchored(&mut self, name: &Name, operand: Operand) -> Lowered<Operand> {
+        let is_pointer = |node| self.entities[self.nodes[node].entity].is.pointer;
+        let Some(object) = operand.object().filter(|object| self.path(object.node).any(is_pointer)) else {
+            return Ok(operand);
+        };
+        let selected = self.nodes[object.node].entity;
+        let ty = if object.part.is_some() { operand.ty } else { self.type_of(selected) };
+        let mut entity = Entity::new(name.clone(), operand.span, self.scope);
+        (entity.rank, entity.ty, entity.is.pointer) = (operand.rank, Lazy::Known(ty), true);
+        entity.type_spec = self.entities[selected].type_spec.filter(|_| !matches!(ty, Ty::Basic(_)));
+        entity.length = ty.is_character().then_some(&ast::Length::Deferred);
+        let entity = self.add_entity(entity);
+        let pointer = self.whole(entity, operand.span);
+        self.point(&pointer, operand.clone(), Vec::new())?;
+        Ok(Operand::of_object(pointer, operand.ty))
+    }
+
     fn associate(&mut self, name: &Name, operand: Option<Operand>, construct: Span) {
         let operand = operand.filter(|operand| !self.is_from_absent_module(operand));
-        if let Some(object) = operand.as_ref().and_then(Operand::object) {
+        let operand = operand.and_then(|operand| {
+            let anchored = self.anchored(name, operand);
+            self.recover(anchored)
+        });
+        if let Some(object) = operand
+            .as_ref()
+            .and_then(Operand::object)
+            .filter(|it| self.entities[self.nodes[it.node].entity].scope != self.scope)
+        {
             let root = &self.entities[self.nodes[self.nodes[object.node].root].entity];
             self.output.procedures[self.flow.procedure].associations.push((
                 construct,

@@ -133,12 +133,14 @@ impl<'a> Lowerer<'a> {
         labels.sort_unstable();
         labels.dedup();
         let value = fold::to_integer(self.value(operand)?);
+        // The variable must hold one of the labels.
+        let last = labels.pop();
+        self.flow.evaluate(value.clone());
         for label in labels {
             let is_chosen = fold::test(Operator::Equal, value.clone(), Expr::integer(label.into(), variable.span));
             self.flow.jump_if(is_chosen, true, self.block_of(label));
         }
-        // Any other value is an error at run time.
-        self.flow.end(Terminator::Halt);
+        self.flow.end(last.map_or(Terminator::Halt, |last| Terminator::Jump(self.block_of(last))));
         Ok(())
     }
 

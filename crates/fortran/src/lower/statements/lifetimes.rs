@@ -2,12 +2,12 @@
 
 use doall_ir::{Expr, Intent, Operator, Span, Terminator, Type};
 
-use crate::ast::{Length, UpperBound};
+use crate::ast::{Length, TypeSpec, UpperBound};
 use crate::lower::link::Pending;
 use crate::lower::model::{Entity, EntityId, RecordId, Ty};
 use crate::lower::names::{ScopeId, Specific};
 use crate::lower::storage::{Facet, Object};
-use crate::lower::values::{Argument, Operand, fold};
+use crate::lower::values::{Argument, Callable, Operand, fold};
 use crate::lower::{Lowered, Lowerer};
 
 impl Lowerer<'_> {
@@ -100,7 +100,7 @@ impl Lowerer<'_> {
             return Ok(());
         }
         let ty = self.type_of(id);
-        if !is.allocatable && ty.record().is_none() {
+        if !is.allocatable && matches!(ty, Ty::Basic(_)) {
             return Ok(());
         }
         let object = self.whole(id, span);
@@ -164,13 +164,14 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn finalizable_locals(&mut self, scope: ScopeId) -> Vec<EntityId> {
-        let mut locals = if self.has_final_procedures { self.scopes[scope].entities.clone() } else { Vec::new() };
+        let mut locals = self.scopes[scope].entities.clone();
         locals.retain(|&id| {
-            let is = self.entities[id].is;
-            let is_local = !(is.dummy || is.pointer || is.procedure || is.value || self.is_saved(id));
+            let Entity { is, type_spec, .. } = self.entities[id];
+            let is_local = matches!(type_spec, Some(TypeSpec::Derived { .. } | TypeSpec::Any))
+                && !(is.dummy || is.pointer || is.procedure || is.value || self.is_saved(id));
             is_local && {
                 let ty = self.type_of(id);
-                self.is_finalizable(ty, self.entities[id].is_polymorphic())
+                self.holds_absent_type(ty) || self.is_finalizable(ty, self.entities[id].is_polymorphic())
             }
         });
         locals
@@ -187,6 +188,17 @@ impl Lowerer<'_> {
         };
         let types: Vec<_> = types.into_iter().flat_map(|ty| self.types_within(ty, false)).collect();
         types.into_iter().flat_map(|ty| self.ancestry(ty)).flat_map(|ty| self.final_procedures(ty)).collect()
+    }
+
+    /// Whether data of a type holds any of a type that is not known, which may have final procedures.
+    pub(super) fn holds_absent_type(&mut self, ty: Ty) -> bool {
+        let Ty::Record(record) = ty else { return ty == Ty::Unknown };
+        self.types_within(record, false).into_iter().any(|record| {
+            let (has_absent_parent, components) =
+                (self.records[record].has_absent_parent, self.records[record].components.clone());
+            has_absent_parent
+                || components.into_iter().any(|it| !self.entities[it].is.pointer && self.stored_type(it) == Ty::Unknown)
+        })
     }
 
     pub(in crate::lower) fn is_finalizable(&mut self, ty: Ty, is_polymorphic: bool) -> bool {
@@ -207,6 +219,9 @@ impl Lowerer<'_> {
         let Some(object) = operand.object() else { return Ok(()) };
         let entity = &self.entities[self.nodes[object.node].entity];
         let (is_polymorphic, may_lack_data) = (entity.is_polymorphic(), entity.is.allocatable && object.is_whole);
+        if self.holds_absent_type(operand.ty) {
+            self.call(Callable::unknown("final"), vec![Argument::of(operand.clone())], None, None, operand.span)?;
+        }
         if !self.is_finalizable(operand.ty, is_polymorphic) {
             return Ok(());
         }

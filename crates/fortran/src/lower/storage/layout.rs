@@ -7,15 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::Object;
 use crate::ast::{self, Name};
-use crate::lower::model::{EntityId, Lazy, Ty};
+use crate::lower::model::{EntityId, Lazy, RecordId, Ty};
 use crate::lower::names::{Home, ScopeId, Symbol};
 use crate::lower::values::OperandKind;
 use crate::lower::{Failure, Lowered, Lowerer, Mode, error};
 
 /// No size or offset is larger, so that a few of them can be added.
 const LARGEST_SIZE: u64 = 1 << 56;
-/// Records inside one another. Only a type that wrongly holds itself has more.
-const RECORD_DEPTH: usize = 32;
 
 /// Entities that EQUIVALENCE ties together, with their offsets from a common point.
 type Group = Vec<(EntityId, i64)>;
@@ -56,44 +54,54 @@ impl<'a> Lowerer<'a> {
     fn locate(&mut self, id: EntityId, storage: StorageId, offset: u64) {
         self.entities[id].location = Some((storage, offset));
         self.entities[id].node = None;
-        if self.has_guessed_kinds && self.has_unknown_kind(id) {
+        if self.has_unknown_size(id) {
             self.distrust();
         }
     }
 
-    fn has_unknown_kind(&mut self, id: EntityId) -> bool {
+    fn has_unknown_size(&mut self, id: EntityId) -> bool {
         match self.entities[id].type_spec {
             Some(ast::TypeSpec::Intrinsic { kind: Some(ast::Kind::Parameter(kind)), .. }) => {
                 self.constant_integer(kind).is_err()
             }
+            Some(ast::TypeSpec::Character { kind: Some(kind), .. }) => self.constant_integer(kind).ok() != Some(1),
             _ => false,
         }
     }
 
     /// The size and the alignment of one element, as gfortran has them.
-    fn element_layout(&mut self, id: EntityId, depth: usize) -> Option<(u64, u64)> {
+    fn element_layout(&mut self, id: EntityId) -> Option<(u64, u64)> {
         match self.stored_type(id) {
             Ty::Basic(Type::Character(length)) => Some((length?.into(), 1)),
             Ty::Basic(Type::Complex(size)) => Some((size.into(), u64::from(size) / 2)),
             Ty::Basic(ty) => Some((ty.size().unwrap_or(8), ty.size().unwrap_or(8))),
-            Ty::Record(record) if depth < RECORD_DEPTH => {
-                let (mut end, mut widest) = (0u64, 1);
-                for component in self.records[record].components.clone() {
-                    let (size, alignment) = self.entity_layout(component, depth + 1)?;
-                    (end, widest) = (end.next_multiple_of(alignment) + size, widest.max(alignment));
-                    (end <= LARGEST_SIZE).then_some(())?;
-                }
-                Some((end.next_multiple_of(widest), widest))
-            }
-            Ty::Record(_) | Ty::Unknown => None,
+            Ty::Record(record) => self.record_layout(record),
+            Ty::Unknown => None,
         }
     }
 
-    fn entity_layout(&mut self, id: EntityId, depth: usize) -> Option<(u64, u64)> {
+    fn record_layout(&mut self, record: RecordId) -> Option<(u64, u64)> {
+        match self.records[record].layout {
+            Lazy::Known(layout) => return layout,
+            Lazy::Working => return None,
+            Lazy::Untried => self.records[record].layout = Lazy::Working,
+        }
+        let filled =
+            self.records[record].components.clone().into_iter().try_fold((0u64, 1), |(end, widest), component| {
+                let (size, alignment) = self.entity_layout(component)?;
+                Some((end.next_multiple_of(alignment) + size, alignment.max(widest)))
+                    .filter(|&(end, _)| end <= LARGEST_SIZE)
+            });
+        let layout = filled.map(|(end, widest)| (end.next_multiple_of(widest), widest));
+        self.records[record].layout = Lazy::Known(layout);
+        layout
+    }
+
+    fn entity_layout(&mut self, id: EntityId) -> Option<(u64, u64)> {
         if self.entities[id].is_deferred() {
             return None;
         }
-        let (size, alignment) = self.element_layout(id, depth)?;
+        let (size, alignment) = self.element_layout(id)?;
         Some((size.checked_mul(self.element_count(id)?).filter(|&size| size <= LARGEST_SIZE)?, alignment))
     }
 
@@ -114,7 +122,7 @@ impl<'a> Lowerer<'a> {
                     );
                     continue;
                 }
-                let (size, alignment) = self.entity_layout(id, 0).unwrap_or_else(|| {
+                let (size, alignment) = self.entity_layout(id).unwrap_or_else(|| {
                     self.distrust();
                     (0, 1)
                 });
@@ -180,7 +188,7 @@ impl<'a> Lowerer<'a> {
         if self.entities[id].is.dummy || self.entities[id].is.parameter {
             return error(designator.span, format!("`{name}` cannot be in an EQUIVALENCE"));
         }
-        let (size, _) = self.element_layout(id, 0).ok_or(Failure::Dynamic)?;
+        let (size, _) = self.element_layout(id).ok_or(Failure::Dynamic)?;
         let checked = |byte: i128| {
             if byte.unsigned_abs() <= LARGEST_SIZE.into() { Ok((id, byte as i64)) } else { Err(Failure::Dynamic) }
         };

@@ -6,12 +6,13 @@
 
 mod data;
 mod layout;
+mod sizes;
 mod variables;
 
 use doall_ir::{Expr, Part, Place, Span, Subscript, VariableId, define_id};
 
 use super::Lowerer;
-use super::model::{EntityId, Ty};
+use super::model::{Entity, EntityId, Ty};
 pub(super) use layout::base_name;
 
 define_id!(pub(super) NodeId, "node");
@@ -99,9 +100,13 @@ impl Lowerer<'_> {
         if let Some(node) = self.entities[entity].node {
             return node;
         }
-        let (root, rank) = (self.nodes.next_id(), self.entities[entity].rank);
+        let Entity { rank, location, is, type_spec, .. } = self.entities[entity];
+        // A dummy with no type may yet turn out to be a subroutine.
+        let ty = (location.is_some() || is.temporary || type_spec.is_some()).then(|| self.stored_type(entity));
         // The components of a record that shares storage have no variables of their own.
-        let cut = (self.entities[entity].location.is_some() && self.type_of(entity).record().is_some()).then_some(root);
+        let is_cut = ty.is_some_and(|ty| self.is_collapsed(ty) || ty.record().is_some() && location.is_some());
+        let root = self.nodes.next_id();
+        let cut = is_cut.then_some(root);
         self.entities[entity].node = Some(root);
         self.nodes.push(Node {
             entity,
@@ -134,7 +139,8 @@ impl Lowerer<'_> {
         let ty = self.stored_type(entity);
         let above: Vec<_> = self.path(parent).map(|node| self.nodes[node].entity).collect();
         let is_cut = ty.record().is_some()
-            && (above.len() >= PATH_LENGTH
+            && (self.is_collapsed(ty)
+                || above.len() >= PATH_LENGTH
                 || self.nodes[root].size >= TREE_SIZE
                 || above.into_iter().any(|outer| outer == entity || self.stored_type(outer) == ty));
         let child = self.nodes.next_id();
@@ -151,6 +157,15 @@ impl Lowerer<'_> {
             leaves: Vec::new(),
             size: 0,
         })
+    }
+
+    fn is_collapsed(&self, ty: Ty) -> bool {
+        ty.record().is_some_and(|record| self.records[record].is_collapsed)
+    }
+
+    /// The cut whose leaf stands for a facet. The descriptors of a root are always leaves of their own.
+    pub(super) fn cut_for(&self, node: NodeId, facet: Facet) -> Option<NodeId> {
+        self.nodes[node].cut.filter(|_| facet == Facet::Data || self.nodes[node].parent.is_some())
     }
 
     /// The component of an object.
@@ -170,7 +185,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn leaf(&mut self, node: NodeId, facet: Facet) -> VariableId {
-        let (node, facet) = self.nodes[node].cut.map_or((node, facet), |cut| (cut, Facet::Data));
+        let (node, facet) = self.cut_for(node, facet).map_or((node, facet), |cut| (cut, Facet::Data));
         self.existing_leaf(node, facet).unwrap_or_else(|| self.add_leaf(node, facet))
     }
 
@@ -189,7 +204,7 @@ impl Lowerer<'_> {
     /// The part of a leaf that belongs to an object. The leaf's node is the object's, or is above or below it.
     pub(super) fn place_within(&mut self, object: &Object, node: NodeId, facet: Facet) -> Place {
         let (variable, span) = (self.leaf(node, facet), object.span);
-        if self.nodes[node].cut.is_some() {
+        if self.cut_for(node, facet).is_some() {
             let address = object.address();
             return Place { variable, subscripts: Vec::new(), part: Some(Box::new(Part::Within(address))), span };
         }

@@ -1,7 +1,7 @@
 //! Makes the variable for a leaf.
 
 use doall_ir::{
-    Dimension, Expr, Initial, Origin, Place, Shape, Span, Storage, StorageKind, Type, Variable, VariableId,
+    Dimension, Expr, Initial, Intent, Origin, Place, Shape, Span, Storage, StorageKind, Type, Variable, VariableId,
 };
 
 use super::{Facet, NodeId, Object};
@@ -21,7 +21,7 @@ impl Lowerer<'_> {
     pub(super) fn add_leaf(&mut self, node: NodeId, facet: Facet) -> VariableId {
         let (id, root_node) = (self.nodes[node].entity, self.nodes[node].root);
         let root = self.nodes[root_node].entity;
-        let is_cut = self.nodes[node].cut.is_some();
+        let is_cut = self.cut_for(node, facet).is_some();
         let is_data = facet == Facet::Data;
         let holder = if is_data { Some(node) } else { self.nodes[node].parent };
         let ty = if is_data { self.stored_type(id).stored() } else { facet.descriptor_type() };
@@ -45,16 +45,17 @@ impl Lowerer<'_> {
                 .flat_map(|holder| self.path(holder))
                 .map(|it| (&self.nodes[it], &self.entities[self.nodes[it].entity]))
         };
-        variable.origin = match facet {
-            _ if is.temporary => Origin::Temporary,
-            Facet::Data if node == root_node => Origin::Declared,
-            Facet::Data => Origin::Component,
-            _ => Origin::Descriptor,
-        };
         variable.construct = self.scopes[scope].construct;
         let pointer = holders().find(|(_, entity)| entity.is.pointer && !entity.is.procedure);
         variable.is_pointer = is_cut || pointer.is_some();
         variable.pointer_dimensions = if is_cut { 1 } else { pointer.map_or(0, |(node, own)| node.rank - own.rank) };
+        variable.origin = match facet {
+            // What a temporary points at outlives it.
+            _ if is.temporary && !variable.is_pointer => Origin::Temporary,
+            Facet::Data if node == root_node && !is.temporary => Origin::Declared,
+            Facet::Data => Origin::Component,
+            _ => Origin::Descriptor,
+        };
         variable.is_target = holder.is_some() && is.target || is_cut && location.is_some();
         variable.is_volatile = is.volatile;
         variable.is_optional = is.optional && is.dummy && facet != Facet::Present;
@@ -209,7 +210,8 @@ impl Lowerer<'_> {
         let mut is_stable = true;
         value.reads(&mut |place| {
             let (node, facet) = self.leaves[place.variable];
-            let is_input = self.output.draft.variables[place.variable].intent == Some(doall_ir::Intent::In);
+            let variable = &self.output.draft.variables[place.variable];
+            let is_input = variable.intent == Some(Intent::In) && !variable.is_target && !variable.is_volatile;
             let entity = &self.entities[self.nodes[node].entity];
             is_stable &= is_input
                 || matches!(facet, Facet::Extent(_))

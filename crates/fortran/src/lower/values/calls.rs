@@ -148,7 +148,7 @@ impl<'a> Lowerer<'a> {
             None => Default::default(),
         };
         let intrinsic = intrinsics::find(name, is_subroutine)?;
-        let yields = (!intrinsic.is_standard || !intrinsic.takes(count)) && self.globals.contains_key(name);
+        let yields = !intrinsic.is_standard && (self.globals.contains_key(name) || symbol.is_none() && self.is_open());
         (is.intrinsic || !(is.procedure || is.dummy || yields || !intrinsic.takes(count))).then_some(intrinsic)
     }
 
@@ -286,7 +286,8 @@ impl<'a> Lowerer<'a> {
             }
             let result = this.operand(function.value)?;
             let Ty::Basic(ty) = function.ty else { return Ok(result) };
-            Ok(Operand::scalar(Expr { span, ..fold::convert(this.value(result)?, ty) }))
+            let value = fold::convert(this.value(result)?, ty);
+            this.tamed(Expr { span, ..value }).map(Operand::scalar)
         })
     }
 

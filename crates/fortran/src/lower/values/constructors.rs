@@ -44,6 +44,9 @@ impl<'a> Lowerer<'a> {
                 0 => scalars += 1,
                 _ => count = fold::add(count, self.size(&operand)?),
             }
+            if self.mode == Mode::Constant && count.as_integer().is_some_and(|count| count > UNROLLED_ITEMS as i64) {
+                return Err(Failure::Dynamic);
+            }
             values.push(fold::convert(self.value(operand)?, ty));
         }
         Ok(Operand::array(

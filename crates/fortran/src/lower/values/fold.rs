@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use doall_ir::{Expr, ExprKind, Operator, Span, Type};
+use doall_ir::{Expr, ExprKind, Operator, Part, Span, Subscript, Type};
 
 /// A list of elements, or of arrays of them.
 pub(in crate::lower) const LIST: Operator = Operator::Function("[]");
@@ -10,8 +10,9 @@ pub(in crate::lower) const LIST: Operator = Operator::Function("[]");
 pub(in crate::lower) const BITS: Operator = Operator::Function("boz");
 pub(in crate::lower) const CONCATENATE: Operator = Operator::Function("//");
 
-/// The longest text that folding makes, and the most nodes of an expression that is cheap to repeat.
+/// The longest text that folding makes.
 const TEXT_LENGTH: usize = 4096;
+/// The most nodes of an expression that is cheap to repeat.
 const SMALL_SIZE: usize = 24;
 
 pub(in crate::lower) fn logical(value: bool, span: Span) -> Expr {
@@ -47,17 +48,30 @@ pub(in crate::lower) fn as_text(value: &Expr) -> Option<&str> {
     if let ExprKind::Text(text) = &value.kind { Some(&**text).filter(|text| text.is_ascii()) } else { None }
 }
 
-pub(in crate::lower) fn is_small(value: &Expr) -> bool {
-    fn size(value: &Expr) -> usize {
-        match &value.kind {
-            ExprKind::Apply(_, operands) => 1 + operands.iter().map(size).sum::<usize>(),
-            _ => {
-                let mut places = 0;
-                value.reads(&mut |_| places += 1);
-                places.max(1)
-            }
+/// The number of nodes in an expression.
+pub(in crate::lower) fn size(value: &Expr) -> usize {
+    let inside: usize = match &value.kind {
+        ExprKind::Apply(_, operands) => operands.iter().map(size).sum(),
+        ExprKind::Read(place) => {
+            let in_subscripts = place.subscripts.iter().map(|subscript| match subscript {
+                Subscript::Index(index) | Subscript::Vector(index) => size(index),
+                Subscript::Range { first, last, step } => {
+                    [first, last, step].into_iter().flatten().map(|it| size(it)).sum()
+                }
+            });
+            let in_part = match place.part.as_deref() {
+                Some(Part::Substring { first, last }) => first.iter().chain(last).map(size).sum(),
+                Some(Part::Within(address)) => address.iter().map(size).sum(),
+                _ => 0,
+            };
+            in_subscripts.sum::<usize>() + in_part
         }
-    }
+        _ => 0,
+    };
+    1 + inside
+}
+
+pub(in crate::lower) fn is_small(value: &Expr) -> bool {
     size(value) <= SMALL_SIZE
 }
 

@@ -20,6 +20,9 @@ pub(super) use operators::{common_type, promote};
 /// The most steps that implied DOs may take while the program is read, for one DATA set or one constant.
 pub(super) const UNROLLED_ITEMS: usize = 100_000;
 
+/// The most nodes that inlining or an inquiry leaves in one expression.
+const REPEATED_SIZE: usize = 500;
+
 /// What an expression of the source stands for.
 #[derive(Clone, Debug)]
 pub(super) struct Operand {
@@ -261,6 +264,11 @@ impl<'a> Lowerer<'a> {
             return Ok(value);
         }
         self.copied("value", value)
+    }
+
+    /// A scalar that was built by repeating its parts, kept small so that nesting cannot multiply its size.
+    pub(super) fn tamed(&mut self, value: Expr) -> Lowered<Expr> {
+        if fold::size(&value) <= REPEATED_SIZE { Ok(value) } else { self.copied("value", value) }
     }
 
     pub(super) fn copied(&mut self, name: &str, value: Expr) -> Lowered<Expr> {

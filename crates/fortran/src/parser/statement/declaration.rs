@@ -181,7 +181,10 @@ impl Cursor<'_> {
             return Ok(Role::Ignored);
         }
         let is_all = self.eat(",all") || !(self.eat(",only:") || self.eat("::")) && self.at_end();
-        Ok(Declaration::Import(if is_all { Vec::new() } else { self.list(Self::identifier)? }).into())
+        if !is_all {
+            self.list(Self::identifier)?;
+        }
+        Ok(Declaration::Import.into())
     }
 
     fn implicit_none(&mut self) -> Parse<Role> {

@@ -8,8 +8,8 @@ use crate::parser::types::ACCESS;
 pub(super) const RULES: &[(&str, Rule)] = &[
     ("type", |cursor| cursor.type_definition()),
     ("sequence", |_| Ok(Role::Sequence)),
-    ("interface", |cursor| Ok(interface_block(cursor.unless_at_end(|cursor| cursor.generic_name())?, false))),
-    ("abstract interface", |_| Ok(interface_block(None, true))),
+    ("interface", |cursor| Ok(interface_block(cursor.unless_at_end(|cursor| cursor.generic_name())?))),
+    ("abstract interface", |_| Ok(interface_block(None))),
     ("generic", |cursor| cursor.generic_statement()),
     ("enumerator", |cursor| cursor.after_colons(|cursor| cursor.entity()).map(Role::Enumerators)),
     ("enum", |cursor| cursor.expect(",bind(c)").map(|()| Role::Enumeration)),
@@ -31,14 +31,8 @@ pub(super) const BINDING_RULES: &[(&str, Rule)] = &[
     ("final", |cursor| cursor.after_colons(|cursor| cursor.identifier().map(Binding::Final)).map(Role::Bindings)),
 ];
 
-fn interface_block(generic: Option<Identifier>, is_abstract: bool) -> Role {
-    Role::Interface(Box::new(Interface {
-        generic,
-        access: None,
-        is_abstract,
-        bodies: Vec::new(),
-        procedures: Vec::new(),
-    }))
+fn interface_block(generic: Option<Identifier>) -> Role {
+    Role::Interface(Box::new(Interface { generic, access: None, bodies: Vec::new(), procedures: Vec::new() }))
 }
 
 impl Cursor<'_> {
@@ -103,7 +97,7 @@ impl Cursor<'_> {
 
     fn generic_statement(&mut self) -> Parse<Role> {
         let (access, name, procedures) = self.generic()?;
-        let interface = Interface { generic: Some(name), access, is_abstract: false, bodies: Vec::new(), procedures };
+        let interface = Interface { generic: Some(name), access, bodies: Vec::new(), procedures };
         Ok(Declaration::Interface(interface).into())
     }
 }
