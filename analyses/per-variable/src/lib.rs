@@ -6,6 +6,7 @@
 //! This crate must not know any one domain, or anything that an outside plugin could not use.
 
 mod guards;
+mod laws;
 mod problem;
 mod tracking;
 
@@ -13,9 +14,10 @@ use std::fmt::Display;
 
 use doall_aliases::Aliases;
 use doall_framework::{Context, Fact, Lattice, PlainProblem, Point, Result, Scope, Session, Show, Solution, ZoneMap};
-use doall_ir::{Expr, ExprKind, Operator, ProcedureId, Program, Type};
+use doall_ir::{Expr, ExprKind, Operator, ProcedureId, Program, Statement, Type};
 use doall_mod_ref::ModRef;
 
+pub use laws::check_domain;
 pub use problem::PerVariableProblem;
 use tracking::Tracking;
 
@@ -64,6 +66,13 @@ impl<D: Domain> PerVariable<D> {
     pub fn values(&self, program: &Program, procedure: ProcedureId, at: Point, expr: &Expr) -> Vec<D> {
         let clones = self.solution.of(program, procedure);
         clones.filter_map(|clone| Some(self.evaluate(clone.base(), &clone.before(at)??, expr))).collect()
+    }
+
+    /// Visits each statement that a run may reach, once for each clone, with a function that evaluates expressions there.
+    pub fn visit(&self, program: &Program, mut visit: impl FnMut(&Statement, &dyn Fn(&Expr) -> D)) {
+        self.solution.visit(program, |cx, statement, state| {
+            state.iter().for_each(|state| visit(statement, &|expr| self.evaluate(cx, state, expr)));
+        });
     }
 
     /// The value of an expression in a state of the [solution](Self::solution). That of an array covers each element.

@@ -54,9 +54,12 @@ impl Registered {
         (self.output)(session)
     }
 
-    /// Its diagnostics, unless it is switched off.
+    /// Its diagnostics, sorted and without repeats, unless it is switched off.
     pub fn diagnostics(&self, session: &Session) -> Result<Vec<Diagnostic>> {
-        if self.is_on(session) { (self.diagnostics)(session) } else { Ok(Vec::new()) }
+        let mut found = if self.is_on(session) { (self.diagnostics)(session)? } else { Vec::new() };
+        found.sort();
+        found.dedup();
+        Ok(found)
     }
 
     /// Its claims, unless it is switched off.

@@ -1,6 +1,8 @@
 //! What an analysis may tell the tester about a loop.
 
-use doall_ir::{AreaId, LoopId, ProcedureId};
+use doall_ir::{AreaId, LoopId, ProcedureId, Program};
+
+use crate::{Fact, Scope, Show};
 
 /// A fact about a loop that the tester takes on trust, and names in the verdict that rests on it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,5 +36,13 @@ impl Claim {
     /// A claim about a loop.
     pub fn new(procedure: ProcedureId, id: LoopId, kind: ClaimKind, reason: impl Into<String>) -> Self {
         Self { procedure, id, kind, reason: reason.into() }
+    }
+}
+
+/// A list of claims is an analysis's output as it is: each loop shows the reasons for its own.
+impl Show for Vec<Claim> {
+    fn facts(&self, _: &Program, procedure: ProcedureId, scope: Scope) -> Vec<Fact> {
+        let own = self.iter().filter(|claim| claim.procedure == procedure && Scope::Loop(claim.id) == scope);
+        own.map(|claim| Fact::new(&claim.reason).with("reason", &*claim.reason)).collect()
     }
 }

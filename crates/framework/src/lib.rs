@@ -17,6 +17,7 @@ mod gen_kill;
 mod inherited;
 mod instances;
 mod lattice;
+pub mod laws;
 mod paths;
 mod plain;
 mod problem;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use doall_ir::{BlockId, IdVec, LoopId, ProcedureId, Program, StatementId, Terminator};
+use doall_ir::{BlockId, IdVec, LoopId, ProcedureId, Program, Statement, StatementId, Terminator};
 
 use crate::top_down::CloneValues;
 use crate::{Context, Direction, InstanceId, Instances, Point, TopDown, Transfers};
@@ -47,6 +47,16 @@ impl<P: TopDown> Solution<P> {
     /// The values in the first clone of a procedure: its only one, if the problem neither makes clones nor runs over any.
     pub fn first<'a>(&'a self, program: &'a Program, procedure: ProcedureId) -> Values<'a, P> {
         self.of_clone(program, self.clones.first(procedure))
+    }
+
+    /// Visits each statement that a path reaches, once for each clone, with the value before it.
+    pub fn visit<'a>(&'a self, program: &'a Program, mut visit: impl FnMut(Context<'a>, &'a Statement, &P::Value)) {
+        for values in self.clones.ids().map(|clone| self.of_clone(program, clone)) {
+            let cx = values.base();
+            for (statement, value) in cx.procedure.blocks.ids().flat_map(|block| values.through(block)) {
+                visit(cx, &cx.procedure.statements[statement], &value);
+            }
+        }
     }
 }
 

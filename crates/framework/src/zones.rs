@@ -126,11 +126,14 @@ impl Zones {
         zones
     }
 
-    /// The callee's zones that may hold a byte of these zones of the caller.
+    /// The callee's zones that may hold a byte of these zones of the caller. Frames that nothing below it can reach
+    /// stay behind.
     #[must_use]
     pub fn down_may(&self, site: &Site<'_>) -> Self {
         let program = site.caller.program;
-        let mut zones = self.outside(program, site.callee.id);
+        let is_hosted = |area| program.storage_of(area).frame().is_some_and(|it| program.call_graph().is_host(it));
+        let is_reached = |zone: ZoneId| program.is_global(program[zone].area) || is_hosted(program[zone].area);
+        let mut zones = self.outside(program, site.callee.id).filter(is_reached);
         for (dummy, actual) in site.bindings() {
             if matches!(actual, Actual::Place(place) if self.touches(program, place.variable)) {
                 zones.add(program, dummy);
