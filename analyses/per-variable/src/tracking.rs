@@ -32,7 +32,7 @@ impl Tracking {
         let unstable = |procedure: ProcedureId| {
             let modified = &effects.of_procedure(procedure).modified;
             let changes = |area: AreaId| program[area].zones().any(|zone| modified.contains(program, zone));
-            let pairs = aliasing.pairs(program, procedure).flat_map(|(a, b)| [(a, b), (b, a)]);
+            let pairs = aliasing.pairs(procedure).flat_map(|(a, b)| [(a, b), (b, a)]);
             let zones = pairs.filter(|&(_, alias)| changes(alias)).flat_map(|(area, _)| program[area].zones());
             is_understood(program, procedure).then(|| zones.collect())
         };
