@@ -1,7 +1,7 @@
 //! Turns verdicts and diagnostics into the documents of `doall-report`.
 
 use doall_framework::Result;
-use doall_ir::{Diagnostic, LoopKind, Program, Severity, Span};
+use doall_ir::{Diagnostic, LoopKind, Program, Severity, SourceFile, Span};
 use doall_parallel::{Evidence, LoopVerdict, Obstacle, Parallelism, Use, Verdict, Verdicts};
 use doall_report as report;
 use rayon::prelude::*;
@@ -20,6 +20,7 @@ macro_rules! filled {
         it
     }};
 }
+pub(crate) use filled;
 
 pub(crate) fn report(project: &Project) -> Result<report::Report> {
     let (program, verdicts) = (project.program(), project.session().get::<Parallelism>()?);
@@ -36,7 +37,7 @@ pub(crate) fn provenance(project: &Project) -> report::Provenance {
     let mut components: Vec<_> = on.map(|component| component.name.to_owned()).collect();
     components.sort();
     filled!(report::Provenance {
-        version: env!("CARGO_PKG_VERSION").to_owned(),
+        version: crate::VERSION.to_owned(),
         components: components,
         input_hash: input_hash(project),
     })
@@ -179,14 +180,13 @@ pub(crate) fn diagnostics(program: &Program, diagnostics: &[Diagnostic]) -> Vec<
             column: at.column,
             end_column: at.column + marked.count() as u32,
             message: diagnostic.message.clone(),
-            source: quote(program, diagnostic.span).to_owned(),
+            source: quote(&program.sources()[diagnostic.span.file], at.line).to_owned(),
         })
     };
     diagnostics.iter().map(convert).collect()
 }
 
-/// The line on which a span starts, or nothing if that is very long.
-pub(crate) fn quote(program: &Program, span: Span) -> &str {
-    let file = &program.sources()[span.file];
-    Some(file.line(file.line_of(span.start))).filter(|line| line.len() <= LONGEST_QUOTE).unwrap_or("")
+/// A line of a file, or nothing if it is very long.
+pub(crate) fn quote(file: &SourceFile, line: u32) -> &str {
+    Some(file.line(line)).filter(|line| line.len() <= LONGEST_QUOTE).unwrap_or("")
 }

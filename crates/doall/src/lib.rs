@@ -11,21 +11,30 @@
 //! }
 //! ```
 
+mod at;
 mod cli;
+mod codes;
 mod commands;
+mod compile_commands;
 mod document;
+mod explanation;
 mod failure;
+mod graphs;
 mod project;
 mod settings;
 mod spelling;
+mod suite;
 mod terminal;
+pub mod testing;
 mod toml_file;
+mod watch;
 
 pub use cli::main;
 pub use doall_fortran as fortran;
 pub use doall_framework::*;
 pub use doall_ir as ir;
 pub use doall_parallel as parallel;
+pub use doall_per_variable::{Domain, PerVariable};
 pub use doall_report as report;
 pub use doall_sets as sets;
 pub use project::Project;
@@ -35,13 +44,16 @@ pub mod analyses {
     pub use doall_aliases as aliases;
     pub use doall_array_summaries as array_summaries;
     pub use doall_constraints as constraints;
+    pub use doall_index_arrays as index_arrays;
     pub use doall_liveness as liveness;
     pub use doall_mod_ref as mod_ref;
     pub use doall_reductions as reductions;
     pub use doall_symbolic as symbolic;
 }
 
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
 /// Every built-in analysis.
 pub fn registry() -> Registry {
-    doall_parallel::registry()
+    doall_parallel::registry().with::<graphs::Ir>().with::<graphs::RegionsGraph>().with::<graphs::CallGraph>()
 }

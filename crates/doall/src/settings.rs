@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use doall_fortran::{Options, ProcedureEffects, SourceForm};
+use doall_fortran::{Input, Options, ProcedureEffects, SourceForm};
 use doall_framework::{Preset, Registry, Switches};
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +21,10 @@ pub(crate) struct Settings {
     /// The program's files and folders.
     #[arg(skip)]
     pub(crate) sources: Vec<PathBuf>,
+    /// Take the files, and their -I, -D and source-form flags, from a compile_commands.json
+    #[arg(long, value_name = "FILE", help_heading = READING)]
+    #[serde(alias = "compile_commands")]
+    pub(crate) compile_commands: Option<PathBuf>,
     /// Look for included files in DIR too
     #[arg(short = 'I', long, value_name = "DIR", help_heading = READING)]
     pub(crate) include: Vec<PathBuf>,
@@ -78,7 +82,7 @@ impl Settings {
 
     /// These settings, as they stand in a file in `folder`.
     pub(crate) fn relative_to(mut self, folder: &Path) -> Self {
-        for path in self.sources.iter_mut().chain(&mut self.include) {
+        for path in self.sources.iter_mut().chain(&mut self.include).chain(&mut self.compile_commands) {
             *path = folder.join(&*path);
         }
         self
@@ -93,6 +97,7 @@ impl Settings {
         let (enabled, disabled) = (unless_in(base.enable, &self.disable), unless_in(base.disable, &self.enable));
         Self {
             sources: if self.sources.is_empty() { base.sources } else { self.sources },
+            compile_commands: self.compile_commands.or(base.compile_commands),
             include: [self.include, base.include].concat(),
             define: [base.define, self.define].concat(),
             fixed_form: if chooses_form { self.fixed_form } else { base.fixed_form },
@@ -105,6 +110,16 @@ impl Settings {
             jobs: self.jobs.or(base.jobs),
             procedures: base.procedures.into_iter().chain(self.procedures).collect(),
         }
+    }
+
+    /// The sources. A pattern such as `src/*.f` stands for the files that match it, if there are any.
+    pub(crate) fn inputs(&self) -> Vec<Input> {
+        let expand = |path: &PathBuf| {
+            let pattern = path.to_str().filter(|_| !path.exists()).and_then(|pattern| glob::glob(pattern).ok());
+            let matches: Vec<_> = pattern.into_iter().flatten().flatten().collect();
+            if matches.is_empty() { vec![path.clone()] } else { matches }
+        };
+        self.sources.iter().flat_map(expand).map(Input::Path).collect()
     }
 
     /// How the program is read.

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use anstream::{AutoStream, ColorChoice};
-use doall_report::{Diagnostic, Palette};
+use doall_report::{Diagnostic, Palette, Table};
 
 use crate::failure::{Failure, Outcome};
 
@@ -60,6 +60,15 @@ impl Terminal {
 
     pub(crate) fn error(&self, message: &str) {
         self.say(&format!("{} {message}", self.messages.heading("error:")));
+    }
+
+    pub(crate) fn warning(&self, message: &str) {
+        self.say(&format!("{} {message}", self.messages.heading("warning:")));
+    }
+
+    /// Shows a table on standard error.
+    pub(crate) fn table(&self, table: &Table) {
+        self.say(&format!("\n{}", table.to_text(self.messages).trim_end()));
     }
 
     /// Shows diagnostics on standard error.

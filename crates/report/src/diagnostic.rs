@@ -4,8 +4,9 @@ use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::Palette;
 use crate::palette::printable;
+use crate::text::counted;
+use crate::{Palette, Provenance, SCHEMA};
 
 /// How much a diagnostic matters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
@@ -69,5 +70,38 @@ impl Diagnostic {
 
     fn byte(&self, column: u32) -> usize {
         self.source.char_indices().nth(column.saturating_sub(1) as usize).map_or(self.source.len(), |(at, _)| at)
+    }
+}
+
+/// The likely bugs in one program.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Check {
+    /// The version of this layout.
+    pub schema: u32,
+    /// What made the document, and from what.
+    #[serde(flatten)]
+    pub provenance: Provenance,
+    /// The findings, with the errors and warnings about the input, by file and line.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Check {
+    /// A document with these findings.
+    pub fn new(provenance: Provenance, diagnostics: Vec<Diagnostic>) -> Self {
+        Self { schema: SCHEMA, provenance, diagnostics }
+    }
+
+    /// Each finding over its source line, and a total.
+    pub fn to_text(&self, palette: Palette) -> String {
+        let count = |(severity, noun)| {
+            let number = self.diagnostics.iter().filter(|it| it.severity == severity).count();
+            (number > 0).then(|| counted(number, noun))
+        };
+        let kinds = [(Severity::Error, "error"), (Severity::Warning, "warning"), (Severity::Note, "note")];
+        let counts: Vec<_> = kinds.into_iter().filter_map(count).collect();
+        let total = if counts.is_empty() { "nothing found".to_owned() } else { counts.join(", ") };
+        let findings: String = self.diagnostics.iter().map(|it| it.to_text(palette) + "\n").collect();
+        format!("{findings}{}\n", palette.heading(&total))
     }
 }

@@ -5,14 +5,26 @@
 //!
 //! This crate must not know how a verdict was reached.
 
+mod code;
 mod diagnostic;
+mod diff;
 mod document;
+mod explanation;
 mod palette;
+mod sarif;
+mod suite;
+mod suite_tables;
+mod table;
 mod text;
 
-pub use diagnostic::{Diagnostic, Severity};
+pub use code::Code;
+pub use diagnostic::{Check, Diagnostic, Severity};
+pub use diff::{Change, Diff};
 pub use document::{Call, Claim, Induction, Location, Loop, Obstacle, Provenance, Reduction, Report, Tally, Verdict};
-pub use palette::Palette;
+pub use explanation::{Explanation, Explanations, Section};
+pub use palette::{Palette, printable};
+pub use suite::{Ablation, Contribution, Entry, Error, Run, Shard, Suite, Technique};
+pub use table::{Cell, Table};
 
 /// The value of `schema` in every document. It changes only if a field is removed or changes its meaning.
 pub const SCHEMA: u32 = 1;
@@ -20,4 +32,9 @@ pub const SCHEMA: u32 = 1;
 /// A document as JSON, with a line end.
 pub fn to_json(document: &impl serde::Serialize) -> String {
     serde_json::to_string_pretty(document).expect("documents have only strings for keys") + "\n"
+}
+
+/// The JSON Schema of a document's type.
+pub fn json_schema<Document: schemars::JsonSchema>() -> String {
+    to_json(&schemars::schema_for!(Document))
 }

@@ -42,7 +42,7 @@ impl Palette {
 }
 
 /// The text with a stand-in for each control character, so that a source file cannot command the terminal.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(char::is_control) {
         return text.into();
     }

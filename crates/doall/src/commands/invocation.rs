@@ -3,7 +3,6 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use doall_fortran::Input;
 use doall_framework::Registry;
 
 use crate::Project;
@@ -54,6 +53,7 @@ impl Invocation {
 
     /// Reads the program that some settings name.
     pub(crate) fn open_with(&self, settings: &Settings) -> Outcome<&'static Project> {
+        let settings = self.with_compile_commands(settings.clone())?;
         let (options, switches) = (settings.options()?, settings.switches(&self.registry)?);
         if settings.sources.is_empty() {
             return Err(Failure::Usage(format!(
@@ -61,8 +61,27 @@ impl Invocation {
             )));
         }
         start_threads(settings.jobs)?;
-        let inputs: Vec<_> = settings.sources.iter().cloned().map(Input::Path).collect();
-        Ok(Box::leak(Box::new(Project::load(&inputs, options, self.registry.clone(), switches))))
+        Ok(Box::leak(Box::new(Project::load(&settings.inputs(), options, self.registry.clone(), switches))))
+    }
+
+    /// The settings with the files and flags of each compilation database that they name, also among the sources.
+    fn with_compile_commands(&self, mut settings: Settings) -> Outcome<Settings> {
+        let is_database = |path: &mut PathBuf| path.extension().is_some_and(|suffix| suffix == "json");
+        let among_sources: Vec<_> = settings.sources.extract_if(.., is_database).collect();
+        for database in among_sources.into_iter().chain(settings.compile_commands.take()) {
+            let (mut compiled, warnings) = crate::compile_commands::read(&database)?;
+            warnings.iter().for_each(|warning| self.terminal.warning(warning));
+            settings.sources.append(&mut compiled.sources);
+            settings = settings.over(compiled);
+        }
+        Ok(settings)
+    }
+
+    /// Shows the errors in the input on standard error, and not the warnings.
+    pub(crate) fn show_errors(&self, project: &Project) {
+        let mut errors = project.loaded().diagnostics.clone();
+        errors.retain(|diagnostic| diagnostic.severity == doall_ir::Severity::Error);
+        self.terminal.diagnostics(&crate::document::diagnostics(project.program(), &errors));
     }
 
     /// Shows the errors and warnings about the input on standard error.

@@ -1,8 +1,20 @@
 //! The subcommands. Each is a module with its `Arguments` and a `run`, and one row of the table here.
 
+mod check;
+mod completions;
+mod diff;
+mod explain;
+mod formats;
 mod invocation;
+mod list;
+mod merge;
 mod report;
+mod schema;
+mod show;
+mod suite;
+mod suite_worker;
 
+pub(crate) use formats::{Format, Presentation, TextOrJson};
 pub(crate) use invocation::{Invocation, ProgramArguments};
 
 use crate::failure::Outcome;
@@ -26,4 +38,14 @@ macro_rules! commands {
 
 commands! {
     Report => report,
+    Explain => explain,
+    Show => show,
+    Check => check,
+    Suite => suite,
+    SuiteWorker => suite_worker,
+    Merge => merge,
+    Diff => diff,
+    List => list,
+    Schema => schema,
+    Completions => completions,
 }

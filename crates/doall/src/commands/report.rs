@@ -1,39 +1,39 @@
 //! `doall report`.
 
-use std::path::PathBuf;
-
-use super::{Invocation, ProgramArguments};
+use super::{Format, Invocation, Presentation, ProgramArguments};
+use crate::codes;
 use crate::failure::{Outcome, Status};
 
 /// Give a verdict for each loop
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(crate) struct Arguments {
-    /// The form of the result
-    #[arg(long, default_value = "text")]
-    format: Format,
-    /// Write the result to FILE
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    presentation: Presentation,
     #[command(flatten)]
     program: ProgramArguments,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
+const EXAMPLES: &str = "\
+Examples:
+  doall report src/ -I include -D DOUBLE
+  doall report src/ --format html -o loops.html
+  doall report build/compile_commands.json --preset suif";
 
 pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
-    let (project, output) = (invocation.open(&arguments.program)?, arguments.output.as_deref());
-    if arguments.format != Format::Json {
+    let Presentation { format, output } = &arguments.presentation;
+    let project = invocation.open(&arguments.program)?;
+    if !matches!(format, Format::Json | Format::Sarif) || output.is_some() {
         invocation.show_diagnostics(project);
     }
     let report = project.report()?;
-    let result = match arguments.format {
-        Format::Text => report.to_text(invocation.terminal.palette(output)),
+    let result = match format {
+        Format::Text => report.to_text(invocation.terminal.palette(output.as_deref())),
         Format::Json => doall_report::to_json(&report),
+        Format::Csv => report.to_csv(),
+        Format::Markdown => report.to_markdown(),
+        Format::Sarif => report.to_sarif(&codes::all()),
     };
-    invocation.terminal.write(output, result)?;
+    invocation.terminal.write(output.as_deref(), result)?;
     Ok(Status::failed_if(project.has_errors()))
 }

@@ -16,6 +16,7 @@ pub use encoding::Encoding;
 use reading::Reading;
 use store::Loaded;
 pub(crate) use store::{Opened, Store};
+pub use walk::is_fortran_file;
 
 use crate::ast::File;
 use crate::{Input, Options, SourceForm, limits, parser};

@@ -28,6 +28,11 @@ impl Suffix {
     }
 }
 
+/// Whether a path has one of the suffixes that a folder is searched for.
+pub fn is_fortran_file(path: &Path) -> bool {
+    Suffix::of(path).is_some()
+}
+
 /// A file that the user gave, by itself or in a folder.
 pub(super) struct Given<'a> {
     pub path: PathBuf,
@@ -99,7 +104,7 @@ impl<'a> Listing<'a> {
             for path in paths.into_iter().rev() {
                 if path.is_dir() {
                     pending.push(path);
-                } else if Suffix::of(&path).is_some() {
+                } else if is_fortran_file(&path) {
                     self.add(path, Place::InFolder);
                 }
             }

@@ -1,0 +1,62 @@
+//! Gathers the evidence for a verdict.
+
+use doall_array_summaries::ArraySummaries;
+use doall_framework::{Fact, Result, Scope, Show, Switches};
+use doall_parallel::{LoopVerdict, Parallelism, Private, Verdict};
+use doall_report::{Explanation, Section};
+
+use crate::Project;
+use crate::document::{self, filled};
+
+pub(crate) fn explain(project: &Project, found: &LoopVerdict) -> Result<Explanation> {
+    let program = project.program();
+    let copies = || found.private.iter().chain(found.inductions.iter().map(|it| &it.private));
+    let names =
+        |is_so: fn(&&Private) -> bool| copies().filter(is_so).map(|it| program[it.variable].name.clone()).collect();
+    let summaries = project.session().get::<ArraySummaries>()?;
+    let (freed_by, freed_to) = freeing_components(project, found)?.unzip();
+    Ok(filled!(Explanation {
+        subject: document::entry(program, found),
+        copied_in: names(|it| it.copy_in),
+        copied_out: names(|it| it.copy_out),
+        sections: sections(&summaries.facts(program, found.procedure, Scope::Loop(found.id))),
+        freed_by: freed_by.unwrap_or_default(),
+        freed_to: freed_to.map(document::verdict),
+    }))
+}
+
+/// The sections of one iteration, among the array summaries' facts about a loop.
+pub(crate) fn sections(facts: &[Fact]) -> Vec<Section> {
+    let of_iteration = facts.iter().filter(|fact| fact.fields.get("part").is_some_and(|part| part == "iteration"));
+    of_iteration.filter_map(|fact| serde_json::from_value(fact.fields.clone().into()).ok()).collect()
+}
+
+/// Components that are off and would better the verdict, none of which can be spared, with that verdict.
+fn freeing_components(project: &Project, found: &LoopVerdict) -> Result<Option<(Vec<String>, Verdict)>> {
+    let session = project.session();
+    let mut off = session.registry().components();
+    // A component that no preset has rests on an assumption, which only the user can make.
+    off.retain(|&component| component.preset.is_some() && !session.is_on(component));
+    if off.is_empty() || found.verdict == Verdict::Parallel {
+        return Ok(None);
+    }
+    let verdict_with = |switches: &Switches| -> Result<Verdict> {
+        let verdicts = project.session_with(switches.clone()).get::<Parallelism>()?;
+        Ok(verdicts.of(found.procedure, found.id).map_or(Verdict::Serial, |it| it.verdict))
+    };
+    let mut switches = off.iter().fold(session.switches().clone(), |switches, it| switches.with(it.name, true));
+    let best = verdict_with(&switches)?;
+    if best >= found.verdict {
+        return Ok(None);
+    }
+    let mut needed = Vec::new();
+    for component in off.iter().rev() {
+        let without = switches.clone().with(component.name, false);
+        if verdict_with(&without)? <= best {
+            switches = without;
+        } else {
+            needed.insert(0, component.name.to_owned());
+        }
+    }
+    Ok(Some((needed, best)))
+}

@@ -1,0 +1,68 @@
+//! Reads a suite's TOML file.
+
+use std::path::PathBuf;
+
+use doall_framework::Registry;
+use serde::{Deserialize, Serialize};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::Job;
+use crate::failure::Outcome;
+use crate::settings::Settings;
+use crate::toml_file::TomlFile;
+
+const DEFAULT_TIMEOUT: f64 = 600.0;
+
+/// The keys that a program has beside the common options.
+const OWN_KEYS: &[&str] = &["name", "timeout", "stdin", "args", "link", "flags"];
+
+#[derive(Deserialize)]
+struct Own {
+    name: String,
+    timeout: Option<f64>,
+    #[serde(flatten)]
+    launch: Launch,
+}
+
+/// What it takes to build and run a program.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Launch {
+    pub(super) stdin: Option<PathBuf>,
+    pub(super) args: Vec<String>,
+    pub(super) link: Vec<PathBuf>,
+    pub(super) flags: Vec<String>,
+}
+
+/// A job for each program. `given` overrides its settings, which override those at the top of the file.
+pub(crate) fn read(file: &TomlFile, given: &Settings, registry: &Registry) -> Outcome<Vec<Job>> {
+    let mut top = file.table()?;
+    let programs = top.get_mut().remove("program");
+    let shared: Settings = file.decode(top, &["program"])?;
+    let Some(DeValue::Array(programs)) = programs.map(Spanned::into_inner) else {
+        return Err(file.mistake(0, "a suite needs a [[program]] table for each program"));
+    };
+    let mut jobs: Vec<Job> = Vec::new();
+    for program in programs {
+        let span = program.span();
+        let mistake = |message: &str| file.mistake(span.start, message);
+        let DeValue::Table(table) = program.into_inner() else { return Err(mistake("a program must be a table")) };
+        let (own, common): (Vec<_>, Vec<_>) =
+            table.into_iter().partition(|(key, _)| OWN_KEYS.contains(&&**key.get_ref()));
+        let settings: Settings = file.decode(Spanned::new(span.clone(), DeTable::from_iter(common)), OWN_KEYS)?;
+        let own: Own = file.decode(Spanned::new(span.clone(), DeTable::from_iter(own)), &[])?;
+        let settings = given.clone().over(settings.over(shared.clone()));
+        settings.switches(registry).and(settings.options()).map_err(|failure| mistake(&failure.to_string()))?;
+        let timeout = own.timeout.unwrap_or(DEFAULT_TIMEOUT);
+        if settings.sources.is_empty() && settings.compile_commands.is_none() {
+            return Err(mistake(&format!("the program `{}` has no `sources`", own.name)));
+        } else if jobs.iter().any(|job| job.name == own.name) {
+            return Err(mistake(&format!("there are two programs named `{}`", own.name)));
+        } else if !(timeout > 0.0 && timeout.is_finite()) {
+            return Err(mistake("`timeout` must be a positive number of seconds"));
+        }
+        jobs.push(Job { name: own.name, settings, timeout, launch: own.launch, ablate: false, profile: false });
+    }
+    Ok(jobs)
+}
