@@ -39,6 +39,13 @@ pub use doall_report as report;
 pub use doall_sets as sets;
 pub use project::Project;
 
+/// The framework and the program representation, for a plugin to import at once.
+pub mod prelude {
+    pub use doall_framework::*;
+    pub use doall_ir::*;
+    pub use doall_per_variable::{Domain, PerVariable};
+}
+
 /// The built-in analyses, whose results a plugin gets from [`Session::get`].
 pub mod analyses {
     pub use doall_aliases as aliases;

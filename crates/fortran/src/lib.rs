@@ -16,6 +16,6 @@ mod prescan;
 mod syntax_tests;
 mod trail;
 
-pub use files::{Encoding, FileInfo, is_fortran_file};
+pub use files::{Encoding, FileInfo, Modules, is_fortran_file};
 pub use load::{Directive, Loaded, ProcedureInfo, load};
 pub use options::{Input, Options, ProcedureEffects, SourceForm};

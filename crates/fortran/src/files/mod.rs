@@ -1,6 +1,7 @@
 //! Finds, reads and parses the files of a program.
 
 mod encoding;
+mod modules;
 mod reading;
 mod store;
 mod walk;
@@ -13,6 +14,7 @@ use doall_ir::{Diagnostic, FileId, Id, IdVec, SourceFile, Sources, Span};
 use rayon::prelude::*;
 
 pub use encoding::Encoding;
+pub use modules::Modules;
 use reading::Reading;
 use store::Loaded;
 pub(crate) use store::{Opened, Store};
@@ -41,6 +43,8 @@ pub struct FileInfo {
     pub preprocessor_lines: Vec<Span>,
     /// The runs of whole lines that a conditional switched off in at least one reading, and the `D` lines, in order.
     pub inactive: Vec<Span>,
+    /// The modules that it defines and uses, with all that it includes. A file that is only included has none.
+    pub modules: Modules,
 }
 
 impl FileInfo {
@@ -151,6 +155,7 @@ impl Parsed {
                 only_included: is_source.get(provisional.index()) != Some(&true),
                 preprocessor_lines: Vec::new(),
                 inactive: Vec::new(),
+                modules: Modules::default(),
             });
             if let Some(mut problem) = problem.take() {
                 problem.span.file = file;
@@ -170,6 +175,7 @@ impl Parsed {
             info.preprocessor_lines.extend(usage.preprocessor_lines.into_iter().map(span));
             info.inactive.extend(usage.inactive.into_iter().map(span));
         }
+        tree.units.iter().for_each(|unit| self.infos[tree.id].modules.add(unit));
         diagnostics.extend(scan.trail.diagnostics);
         put_in_order(&mut diagnostics);
         // A cause, such as a limit or the source form, says more than the syntax errors that follow from it.

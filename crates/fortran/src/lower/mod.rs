@@ -23,6 +23,8 @@ mod values;
 use doall_ir::{Diagnostic, Draft, IdVec, ProcedureId, Severity, Sources, Span, StorageId, VariableId};
 use rustc_hash::FxHashMap;
 
+pub(crate) use statements::walk;
+
 use crate::ast::Name;
 use crate::files::Parsed;
 use crate::{Directive, Options, ProcedureInfo};

@@ -39,7 +39,7 @@ pub(super) fn inner_blocks(statement: &ast::Statement) -> impl Iterator<Item = &
 }
 
 /// Visits the statements of a block at any depth, in order.
-pub(super) fn walk<'a>(block: &'a ast::Block, visit: &mut impl FnMut(&'a ast::Statement)) {
+pub(crate) fn walk<'a>(block: &'a ast::Block, visit: &mut impl FnMut(&'a ast::Statement)) {
     for statement in block {
         visit(statement);
         inner_blocks(statement).for_each(|inner| walk(inner, visit));
