@@ -70,9 +70,9 @@ impl<D: Domain> PerVariable<D> {
 
     /// Visits each statement that a run may reach, once for each clone, with a function that evaluates expressions there.
     pub fn visit(&self, program: &Program, mut visit: impl FnMut(&Statement, &dyn Fn(&Expr) -> D)) {
-        self.solution.visit(program, |cx, statement, state| {
+        for (cx, statement, state) in self.solution.statements(program) {
             state.iter().for_each(|state| visit(statement, &|expr| self.evaluate(cx, state, expr)));
-        });
+        }
     }
 
     /// The value of an expression in a state of the [solution](Self::solution). That of an array covers each element.

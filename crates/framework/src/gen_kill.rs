@@ -1,6 +1,6 @@
 //! Gen/kill problems over zones, with the operators of SUIF's Table II.
 
-use doall_ir::{Counter, LoopId, Statement};
+use doall_ir::{Access, Counter, LoopId, Program, Statement};
 
 use crate::{BottomUp, Context, Direction, Join, LoopExit, Point, Site, TopDown, Zones};
 
@@ -11,6 +11,23 @@ pub struct Effect {
     pub gains: Zones,
     /// *Kill*: the zones that certainly lose it, unless they gain it again.
     pub loses: Zones,
+}
+
+impl Effect {
+    /// The effect of a statement in a forward problem about values. If those that it stores have the property, all that
+    /// it may write gains it. Otherwise all that it certainly overwrites loses it.
+    pub fn of_writes(program: &Program, statement: &Statement, have_property: bool) -> Self {
+        let mut effect = Self::default();
+        statement.accesses(|access| match access {
+            Access::Write(place) | Access::MayWrite(place) if have_property => {
+                effect.gains.add(program, place.variable)
+            }
+            Access::Globals if have_property => effect.gains.add_globals(),
+            Access::Write(place) => effect.loses.add_covered(program, place),
+            _ => {}
+        });
+        effect
+    }
 }
 
 /// A problem that asks which zones may have a property. Zones are renamed across calls for it.

@@ -49,14 +49,16 @@ impl<P: TopDown> Solution<P> {
         self.of_clone(program, self.clones.first(procedure))
     }
 
-    /// Visits each statement that a path reaches, once for each clone, with the value before it.
-    pub fn visit<'a>(&'a self, program: &'a Program, mut visit: impl FnMut(Context<'a>, &'a Statement, &P::Value)) {
-        for values in self.clones.ids().map(|clone| self.of_clone(program, clone)) {
+    /// Each statement that a path reaches, once for each clone, with the value before it.
+    pub fn statements<'a>(
+        &'a self,
+        program: &'a Program,
+    ) -> impl Iterator<Item = (Context<'a>, &'a Statement, P::Value)> {
+        self.clones.ids().map(|clone| self.of_clone(program, clone)).flat_map(|values| {
             let cx = values.base();
-            for (statement, value) in cx.procedure.blocks.ids().flat_map(|block| values.through(block)) {
-                visit(cx, &cx.procedure.statements[statement], &value);
-            }
-        }
+            let points = cx.procedure.blocks.ids().flat_map(move |block| values.through(block));
+            points.map(move |(statement, value)| (cx, &cx.procedure.statements[statement], value))
+        })
     }
 }
 

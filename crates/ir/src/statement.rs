@@ -164,6 +164,35 @@ impl Statement {
         }
     }
 
+    /// The places that it may read by name. For a call those are what the caller reads to evaluate the arguments.
+    pub fn reads(&self) -> impl Iterator<Item = &Place> {
+        let mut places = Vec::new();
+        self.accesses(|access| places.extend(if let Access::Read(place) = access { Some(place) } else { None }));
+        places.into_iter()
+    }
+
+    /// The values that it stores, tests, passes or prints, and their operands at any depth. Subscripts are left out.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending: Vec<&Expr> = match &self.kind {
+            StatementKind::Assign { value, mask, .. } => mask.as_deref().into_iter().chain([value]).collect(),
+            StatementKind::Evaluate(value) => vec![value],
+            StatementKind::Call(call) => call
+                .arguments
+                .iter()
+                .filter_map(|it| if let Actual::Value(it) = it { Some(it) } else { None })
+                .collect(),
+            StatementKind::Action(action) => action.reads.iter().collect(),
+            _ => Vec::new(),
+        };
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            if let crate::ExprKind::Apply(_, operands) = &next.kind {
+                pending.extend(operands);
+            }
+            Some(next)
+        })
+    }
+
     /// Visits all that this statement does to memory, the reads first. For a call that is what the caller does to
     /// evaluate the arguments: the rest is the callee's doing.
     pub fn accesses<'a>(&'a self, mut visit: impl FnMut(Access<'a>)) {
