@@ -3,9 +3,12 @@
 use std::borrow::Cow;
 
 use super::locals::Shadow;
-use super::solve::Splinters;
+use super::solve::{Splinters, total};
 use super::{Budget, CONSTANT, Checked, Int, Row, RowBuffer, System};
 use crate::Limit;
+
+/// The most parts into which a system is split to be rid of one local.
+const MOST_SPLINTERS: i64 = 100;
 
 /// A system whose first `definitions` rows give each local exactly one value, whatever the free variables are.
 /// Its complement is therefore those rows and the negation of the others.
@@ -45,6 +48,10 @@ impl System {
 
 /// Appends systems with fewer locals whose union is `system`: its dark shadow along `column`, and its splinters.
 fn split(system: &System, column: usize, pending: &mut Vec<System>, budget: &mut Budget) -> Checked<()> {
+    let splinters = system.splinters(column)?;
+    if total(&splinters) > MOST_SPLINTERS {
+        return Err(Limit::Budget);
+    }
     let mut keep = |part: System| {
         budget.spend(100 * part.len())?;
         let part = part.normalized();
@@ -54,7 +61,7 @@ fn split(system: &System, column: usize, pending: &mut Vec<System>, budget: &mut
         Ok(())
     };
     keep(system.shadow(column, Shadow::Dark)?)?;
-    for Splinters { index, count } in system.splinters(column)? {
+    for Splinters { index, count } in splinters {
         (0..count).try_for_each(|offset| keep(system.splinter(index, offset)?))?;
     }
     Ok(())

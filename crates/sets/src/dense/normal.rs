@@ -196,7 +196,7 @@ impl<T: Int> System<T> {
 }
 
 /// A hash of the coefficients that is linear in them, so that opposite rows have opposite keys.
-fn direction_key<T: Int>(row: &[T]) -> u64 {
+pub(super) fn direction_key<T: Int>(row: &[T]) -> u64 {
     row[FIRST..].iter().fold(0, |key: u64, entry| key.wrapping_mul(0x9E37_79B9).wrapping_add(entry.low_bits()))
 }
 

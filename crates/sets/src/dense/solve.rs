@@ -255,7 +255,7 @@ impl<T: Int> System<T> {
     }
 }
 
-fn total<T: Int>(splinters: &[Splinters<T>]) -> T {
+pub(super) fn total<T: Int>(splinters: &[Splinters<T>]) -> T {
     splinters.iter().fold(T::ZERO, |sum, splinters| sum.clamped_plus(splinters.count))
 }
 

@@ -337,6 +337,13 @@ impl<T: Int> System<T> {
         both
     }
 
+    /// The same rows on `width` columns, which are no fewer, with all variables free.
+    pub(crate) fn unquantified(&self, width: usize) -> Self {
+        let mut system = System::new(width, 0, self.count);
+        system.append(self);
+        system
+    }
+
     /// The same rows, with the free columns that `hide` accepts moved among the locals.
     pub(crate) fn quantified(&self, hide: impl Fn(usize) -> bool) -> Self {
         let hidden = |column: usize| column >= self.first_local() || hide(column);

@@ -75,6 +75,13 @@ fn strides_that_fill_each_other_coalesce() {
 }
 
 #[test]
+fn pieces_with_existentials_coalesce() {
+    check_coalesced("{ [x] : 0 <= x <= 20 and (x mod 3 = 0 or x mod 3 >= 1) }", "{ [x] : 0 <= x <= 20 }");
+    let blocks = "[n] -> { [x] : exists (e : 8e <= x <= 8e + 2 and 0 <= e and (e < n or n <= e <= n + 1)) }";
+    check_coalesced(blocks, "[n] -> { [x] : exists (e : 8e <= x <= 8e + 2 and 0 <= e <= n + 1) }");
+}
+
+#[test]
 fn pughs_example_has_real_points_but_no_integer_one() {
     assert!(set("{ [x, y] : 27 <= 11x + 13y <= 45 and -10 <= 7x - 9y <= 4 }").is_empty().is_yes());
 }
