@@ -14,7 +14,8 @@ pub struct Loaded {
     pub program: Arc<Program>,
     /// Errors and warnings, sorted by place.
     pub diagnostics: Vec<Diagnostic>,
-    /// The calls whose arguments do not fit the callee, sorted by place. Their code is `argument-mismatch`.
+    /// Where units disagree, sorted by place: calls that do not fit the callee (`argument-mismatch`), and COMMON blocks
+    /// that are longer elsewhere (`common-size`).
     pub mismatches: Vec<Diagnostic>,
     /// How each file was read.
     pub files: IdVec<FileId, FileInfo>,

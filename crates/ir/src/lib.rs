@@ -14,6 +14,7 @@
 mod arena;
 mod call_graph;
 mod cycles;
+mod directive;
 mod expr;
 mod id_set;
 mod memory;
@@ -28,6 +29,7 @@ mod verify;
 
 pub use arena::{Id, IdVec};
 pub use call_graph::{CallGraph, CallSite};
+pub use directive::{LoopDirective, LoopDirectiveKind, Promise};
 pub use expr::{Expr, ExprKind, Operator, Part, Place, Subscript};
 pub use id_set::IdSet;
 pub use memory::{Area, AreaId, Layout, Memory, Zone, ZoneId};

@@ -3,8 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use crate::{
-    ActionKind, Actual, Dimension, Expr, ExprKind, Operator, Origin, Part, Place, Procedure, Program, Statement,
-    StatementKind, StorageKind, Subscript, Terminator, Type, Variable, VariableId,
+    ActionKind, Actual, Dimension, Expr, ExprKind, Operator, Origin, Part, Place, Procedure, Program, Promise,
+    Statement, StatementKind, StorageKind, Subscript, Terminator, Type, Variable, VariableId,
 };
 
 /// A procedure, variable, statement, expression or place, with the program that gives its names.
@@ -232,6 +232,10 @@ impl Display for Printed<'_, Statement> {
             StatementKind::Point { pointer, target: Some(target) } => {
                 write!(f, "{} => {}", program.print(pointer), program.print(&**target))
             }
+            StatementKind::Promise(promise) => match &**promise {
+                Promise::Injective(array) => write!(f, "injective {}", program.print(array)),
+                Promise::Holds(relation) => write!(f, "assume {}", program.print(relation)),
+            },
             StatementKind::Action(action) => {
                 action.kind.fmt(f)?;
                 if !action.reads.is_empty() {

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::{Call, Expr, Id, IdVec, Span, Statement, StatementId, StatementKind, VariableId, define_id};
+use crate::{Call, Expr, Id, IdVec, LoopDirective, Span, Statement, StatementId, StatementKind, VariableId, define_id};
 
 define_id!(
     /// A procedure.
@@ -174,12 +174,14 @@ pub struct Loop {
     pub span: Span,
     /// Its last statement.
     pub end: Span,
+    /// What the user says of it.
+    pub directives: Vec<LoopDirective>,
 }
 
 impl Loop {
     /// A loop of one statement, with no counter.
     pub fn new(kind: LoopKind, header: BlockId, parent: Option<LoopId>, span: Span) -> Self {
-        Self { kind, header, parent, counter: None, span, end: span }
+        Self { kind, header, parent, counter: None, span, end: span, directives: Vec::new() }
     }
 }
 

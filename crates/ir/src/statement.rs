@@ -1,6 +1,6 @@
 //! Statements, and what they do to memory.
 
-use crate::{Expr, Place, ProcedureId, Span, VariableId, define_id};
+use crate::{Expr, Place, ProcedureId, Promise, Span, VariableId, define_id};
 
 define_id!(
     /// A statement of one procedure.
@@ -42,6 +42,8 @@ pub enum StatementKind {
     },
     /// Something that is known only by what it reads and writes.
     Action(Box<Action>),
+    /// A directive. It does nothing, and reads nothing.
+    Promise(Box<Promise>),
 }
 
 /// A call site.
@@ -217,6 +219,7 @@ impl Statement {
                 // What is read through the pointer changes, just as if the data had been written.
                 visit(Access::MayWrite(pointer));
             }
+            StatementKind::Promise(_) => {}
             StatementKind::Action(action) => {
                 action.reads.iter().for_each(|value| value.reads(read));
                 action.writes.iter().chain(&action.may_write).for_each(|place| place.address_reads(read));

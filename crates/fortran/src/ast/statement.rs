@@ -109,6 +109,18 @@ pub(crate) struct Directive {
     pub sentinel: Name,
     /// The rest, trimmed, with continuation lines joined and letter case kept.
     pub text: Box<str>,
+    /// What it says to doall, or why that cannot be read.
+    pub hints: Result<Vec<Hint>, String>,
+}
+
+/// A clause of a `!$doall` directive.
+#[derive(Debug)]
+pub(crate) enum Hint {
+    Assume(Expr),
+    Injective(Vec<Expr>),
+    Private(Vec<Expr>),
+    Independent,
+    Serial,
 }
 
 /// Input or output.

@@ -104,6 +104,8 @@ struct Lowerer<'a> {
     is_library: bool,
 
     commons: FxHashMap<Name, StorageId>,
+    /// Each declaration of a named COMMON block, with its size in bytes.
+    common_sizes: Vec<(Name, Span, u64)>,
     nodes: IdVec<NodeId, Node>,
     /// What each variable holds.
     leaves: IdVec<VariableId, (NodeId, Facet)>,
@@ -136,6 +138,7 @@ impl<'a> Lowerer<'a> {
             has_final_procedures: false,
             is_library: false,
             commons: FxHashMap::default(),
+            common_sizes: Vec::new(),
             nodes: IdVec::new(),
             leaves: IdVec::new(),
             links: Links::default(),
@@ -154,6 +157,7 @@ impl<'a> Lowerer<'a> {
         for scope in self.scopes.ids() {
             self.lay_out(scope);
         }
+        self.compare_common_sizes();
         for procedure in self.bodies.ids() {
             self.lower_body(procedure);
         }

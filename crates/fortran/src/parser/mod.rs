@@ -5,6 +5,7 @@
 mod constant;
 mod cursor;
 mod expression;
+mod hints;
 mod statement;
 mod structure;
 mod types;

@@ -12,6 +12,8 @@ pub(crate) struct DirectiveLines {
     pub text: String,
     pub first: Position,
     pub last: Position,
+    /// For a directive to doall, its range of [`Statements::text`](super::Statements::text).
+    pub hints: Option<std::ops::Range<u32>>,
     /// Whether its last line ended in `&`.
     continued: bool,
 }
@@ -50,7 +52,14 @@ impl Scanner<'_> {
             _ if sentinel.is_empty() && text.is_empty() => {}
             _ => {
                 let (first, last) = (comment.start, comment.last());
-                self.builder.directives.push(DirectiveLines { sentinel, text: text.into(), first, last, continued });
+                self.builder.directives.push(DirectiveLines {
+                    sentinel,
+                    text: text.into(),
+                    first,
+                    last,
+                    hints: None,
+                    continued,
+                });
             }
         }
     }

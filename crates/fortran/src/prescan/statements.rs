@@ -102,8 +102,29 @@ impl Builder {
         if self.start < end {
             self.statements.items.push(Item::Statement(self.start as u32..end as u32));
         }
-        self.start = end;
-        self.statements.items.extend(self.directives.drain(..).map(|lines| Item::Directive(Box::new(lines))));
+        for mut lines in std::mem::take(&mut self.directives) {
+            lines.hints = self.push_hints(&lines);
+            self.statements.items.push(Item::Directive(Box::new(lines)));
+        }
+        self.start = self.statements.text.len();
+    }
+
+    /// Adds the significant bytes of a directive to doall, so that its expressions parse as a statement's do.
+    fn push_hints(&mut self, lines: &DirectiveLines) -> Option<std::ops::Range<u32>> {
+        let keyword = match lines.sentinel.as_str() {
+            "doall" => None,
+            "injective" => Some("injective"),
+            _ => return None,
+        };
+        let start = self.statements.text.len();
+        for word in keyword.into_iter().chain(lines.text.split_ascii_whitespace()) {
+            let follows_name = self.statements.text[start..].last().is_some_and(|&byte| is_name_byte(byte));
+            let blank = (follows_name && is_name_byte(word.as_bytes()[0])).then_some(b' ');
+            let is_code = |byte: u8| byte.is_ascii_graphic() && ![CHARACTER, HOLLERITH].contains(&byte);
+            let bytes = word.bytes().map(|byte| if is_code(byte) { byte.to_ascii_lowercase() } else { INVALID });
+            blank.into_iter().chain(bytes).for_each(|byte| self.push(byte, lines.first));
+        }
+        Some(start as u32..self.statements.text.len() as u32)
     }
 
     fn push(&mut self, byte: u8, position: Position) {

@@ -78,7 +78,10 @@ impl<'a> Lowerer<'a> {
     fn collect_directives(&mut self, block: &'a ast::Block) {
         let procedure = if let Home::Procedure(id) = self.scopes[self.scope].home { Some(id) } else { None };
         walk(block, &mut |statement| {
-            if let StatementKind::Directive(ast::Directive { sentinel, text }) = &statement.kind {
+            if let StatementKind::Directive(ast::Directive { sentinel, text, hints }) = &statement.kind {
+                if procedure.is_none() && !hints.as_ref().is_ok_and(Vec::is_empty) {
+                    self.ignore_directive(statement.site.span, "it stands in no procedure");
+                }
                 let (span, sentinel, text) = (statement.site.span, sentinel.to_string(), text.to_string());
                 self.output.directives.push(Directive { span, procedure, sentinel, text });
             }

@@ -3,6 +3,7 @@
 mod allocation;
 mod assignment;
 mod constructs;
+mod directives;
 mod jumps;
 mod lifetimes;
 mod loops;
@@ -67,8 +68,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn block(&mut self, block: &'a ast::Block) {
+        let mut waiting = Vec::new();
         for statement in block {
             self.arrive(&statement.site);
+            if let StatementKind::Directive(directive) = &statement.kind {
+                self.directive(directive, &mut waiting);
+                continue;
+            }
+            let first_loop = self.flow.loops.next_id();
             let result = self.statement(statement);
             if self.recover(result).is_none()
                 && (!self.flow.has_executed || jumps::labels_of(statement).next().is_some())
@@ -76,7 +83,9 @@ impl<'a> Lowerer<'a> {
                 // It may have been meant as a declaration, or its jumps are lost.
                 self.distrust();
             }
+            self.direct_loops(&mut waiting, Some(statement.site.span), first_loop);
         }
+        self.direct_loops(&mut waiting, None, self.flow.loops.next_id());
     }
 
     /// The result of lowering a statement or a part of one. What failed is reported, and has worst-case effects.

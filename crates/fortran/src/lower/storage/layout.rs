@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use doall_ir::{Part, Storage, StorageId, StorageKind, Subscript, Type};
+use doall_ir::{Diagnostic, Part, Storage, StorageId, StorageKind, Subscript, Type};
 use rustc_hash::FxHashMap;
 
 use super::Object;
@@ -132,7 +132,28 @@ impl<'a> Lowerer<'a> {
             }
             ends.extend(last.map(|last| (storage, end, last)));
         }
-        ends.into_iter().for_each(|(.., last)| self.open_false_bound(last));
+        for (storage, size, last) in ends {
+            self.open_false_bound(last);
+            let is_named =
+                |group: &&ast::CommonGroup| group.name.as_ref().is_some_and(|name| self.commons[&name.name] == storage);
+            let name = self.scopes[self.scope].commons.iter().copied().find(is_named).and_then(|it| it.name.as_ref());
+            if let Some(name) = name.filter(|_| !self.scopes[self.scope].is_distrusted) {
+                self.common_sizes.push((name.name.clone(), name.span, size));
+            }
+        }
+    }
+
+    /// Reports each declaration of a named COMMON block that is shorter than the longest. Blank COMMON may differ.
+    pub(in crate::lower) fn compare_common_sizes(&mut self) {
+        self.common_sizes.sort_by_key(|(name, span, size)| (name.clone(), std::cmp::Reverse(*size), *span));
+        for block in self.common_sizes.chunk_by(|a, b| a.0 == b.0) {
+            let (name, longest, most) = &block[0];
+            for (_, span, size) in block.iter().filter(|it| it.2 < *most) {
+                let other = self.sources.locate(*longest);
+                let message = format!("COMMON /{name}/ has {size} bytes here, and {most} at {other}");
+                self.output.mismatches.push(Diagnostic::warning("common-size", *span, message));
+            }
+        }
     }
 
     /// Old programs end a COMMON block with `a(1)`, and index it as far as another procedure's block goes.

@@ -8,7 +8,7 @@ use doall_ir::{Diagnostic, FileId, Span};
 
 use super::cursor::Cursor;
 use super::statement::{Context, Role, Scope};
-use crate::ast::{Block, Directive, File, Label, Name, Site, Statement, StatementKind};
+use crate::ast::{Block, Directive, File, Hint, Label, Name, Site, Statement, StatementKind};
 use crate::limits;
 use crate::prescan::{Item, Scan};
 use crate::trail::UNREAD;
@@ -92,11 +92,21 @@ impl Parser<'_> {
                 Item::Directive(lines) => {
                     let included_at = self.scan.trail.origin(lines.first).included_at;
                     let site = Site { span: self.scan.trail.span(lines.first, lines.last), label: None, included_at };
-                    let directive = Directive { sentinel: lines.sentinel.clone(), text: lines.text.as_str().into() };
+                    let hints = lines.hints.as_ref().map_or(Ok(Vec::new()), |bytes| self.hints(bytes));
+                    let directive =
+                        Directive { sentinel: lines.sentinel.clone(), text: lines.text.as_str().into(), hints };
                     Line { site, role: StatementKind::Directive(directive).into(), broken: false }
                 }
             })
         })
+    }
+
+    fn hints(&self, bytes: &std::ops::Range<u32>) -> Result<Vec<Hint>, String> {
+        let mut cursor = Cursor::new(self.scan, bytes);
+        if cursor.at_end() {
+            return Err("it says nothing".to_owned());
+        }
+        cursor.hints().map_err(|fault| cursor.diagnostic(fault).message.replace("the statement ends", "it ends"))
     }
 
     fn statement(&mut self, mut cursor: Cursor<'_>, context: Context) -> Line {
