@@ -1,5 +1,7 @@
 //! Shows that a set has no point in any run, although it has points when its atoms are taken as free.
 
+use std::rc::Rc;
+
 use doall_sets::{Polyhedron, Set};
 use doall_symbolic::{Atom, Op, Poly};
 
@@ -19,11 +21,17 @@ pub trait Lemmas {
     fn about(&self, atoms: &[Atom]) -> Vec<Atoms>;
 }
 
+impl<L: Lemmas + ?Sized> Lemmas for &L {
+    fn about(&self, atoms: &[Atom]) -> Vec<Atoms> {
+        (**self).about(atoms)
+    }
+}
+
 /// Narrows sets by what is known at a point.
 #[derive(Clone, Default)]
 pub struct Prover<'a> {
     conditions: Vec<Atoms>,
-    lemmas: Option<&'a dyn Lemmas>,
+    lemmas: Vec<Rc<dyn Lemmas + 'a>>,
     multiplies: bool,
 }
 
@@ -37,8 +45,9 @@ impl<'a> Prover<'a> {
 
     /// This prover, with more facts.
     #[must_use]
-    pub fn with_lemmas(self, lemmas: &'a dyn Lemmas) -> Self {
-        Self { lemmas: Some(lemmas), ..self }
+    pub fn with_lemmas(mut self, lemmas: impl Lemmas + 'a) -> Self {
+        self.lemmas.push(Rc::new(lemmas));
+        self
     }
 
     /// This prover, reasoning about products of counts or not.

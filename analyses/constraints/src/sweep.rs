@@ -2,7 +2,7 @@
 
 use doall_ir::{LoopId, Procedure};
 use doall_sets::{May, Must, Polyhedron, Set};
-use doall_symbolic::{Atom, Op, Poly, Range};
+use doall_symbolic::{Atom, Image, Op, Poly, Range};
 
 use crate::definitions::definition;
 use crate::relations::inequalities;
@@ -55,6 +55,23 @@ impl<'a> Sweep<'a> {
             Some((procedure, id)) => atom.varies_in(procedure, id),
             None => atom.any(&mut |inner| *inner == self.counter),
         }
+    }
+
+    /// A value as it is at another value of the counter.
+    pub fn other_value(&self, value: &Poly) -> Option<Poly> {
+        value.substitute(&mut |atom| match atom.as_operation() {
+            None if self.varies(atom) => Image::Value(Atom::Other(atom.clone().into()).into()),
+            _ => Image::Same,
+        })
+    }
+
+    /// A set as it is at another value of the counter.
+    pub fn other(&self, set: &Atoms) -> Atoms {
+        let rename = |atom: &Atom| match self.other_value(&atom.clone().into()).as_ref().and_then(Poly::as_atom) {
+            Some(renamed) => renamed.clone(),
+            None => Atom::Other(atom.clone().into()),
+        };
+        set.map_params(|atom| if self.varies(atom) { rename(atom) } else { atom.clone() })
     }
 
     /// The union of a set over the counter's values.

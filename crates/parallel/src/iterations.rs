@@ -7,7 +7,7 @@ use doall_constraints::{Atoms, Builder, Prover, Sweep};
 use doall_framework::Context;
 use doall_ir::{AreaId, LoopId};
 use doall_sets::Set;
-use doall_symbolic::{Atom, Evaluator, Image, Poly, Range};
+use doall_symbolic::{Atom, Evaluator, Poly, Range};
 
 use crate::tester::Tester;
 
@@ -34,14 +34,15 @@ impl<'a> Iterations<'a> {
         let range = entry.range(id);
         let around = tester.context.of_clone(cx.program, cx.instance).before_loop(id).filter(|_| uses_context);
         let count = Poly::from(Atom::Count(id));
-        let earlier = other_value(cx, id, &count)?;
+        let sweep = Sweep::of_loop(cx.procedure, id, range.as_ref());
+        let earlier = sweep.other_value(&count)?;
         let goes_on = range.as_ref().and_then(|range| range.goes_on(&count));
         let prover = move || {
             let prover = Prover::default().multiplying(tester.multiplies);
             prover.assuming(around.iter().flat_map(|conditions| conditions.all())).assuming(&goes_on)
         };
         Some(Self {
-            sweep: Sweep::of_loop(cx.procedure, id, range.as_ref()),
+            sweep,
             body: tester.summaries.of_iteration(cx.instance, id),
             order: Builder::default().non_negative(Some(earlier.clone())).less(&earlier, &count).piece(0).into(),
             prover: LazyCell::new(Box::new(prover)),
@@ -68,12 +69,7 @@ impl<'a> Iterations<'a> {
 
     /// A set as another iteration has it.
     pub(crate) fn other(&self, set: &Atoms) -> Atoms {
-        let rename =
-            |atom: &Atom| match other_value(self.cx, self.id, &atom.clone().into()).as_ref().and_then(Poly::as_atom) {
-                Some(renamed) => renamed.clone(),
-                None => Atom::Other(atom.clone().into()),
-            };
-        set.map_params(|atom| if self.sweep.varies(atom) { rename(atom) } else { atom.clone() })
+        self.sweep.other(set)
     }
 
     /// The points that one iteration has in `earlier` and a later one in `later`. Nothing is refuted yet.
@@ -99,12 +95,4 @@ impl<'a> Iterations<'a> {
         let last = self.range.as_ref()?.last()?;
         Some(self.order.intersect(&Builder::default().equal(&Atom::Count(self.id).into(), Some(&last)).piece(0).into()))
     }
-}
-
-/// A value as another iteration has it.
-fn other_value(cx: Context<'_>, id: LoopId, value: &Poly) -> Option<Poly> {
-    value.substitute(&mut |atom| match atom.as_operation() {
-        None if atom.varies_in(cx.procedure, id) => Image::Value(Atom::Other(atom.clone().into()).into()),
-        _ => Image::Same,
-    })
 }
