@@ -52,9 +52,14 @@ pub struct PerVariable<D: Domain> {
 impl<D: Domain> PerVariable<D> {
     /// Runs the analysis.
     pub fn solve(session: &Session) -> Result<Self> {
+        Self::solve_trusting(session, false)
+    }
+
+    /// Runs the analysis. If it `trusts` them, the relations that directives assume refine values as tests do.
+    pub fn solve_trusting(session: &Session, trusts: bool) -> Result<Self> {
         let effects = session.get::<ModRef>()?;
         let tracking = Tracking::new(session.program(), &*session.get::<Aliases>()?, &effects, D::tracks);
-        Ok(Self { solution: session.solve(PlainProblem(PerVariableProblem::new(tracking, effects)))? })
+        Ok(Self { solution: session.solve(PlainProblem(PerVariableProblem::new(tracking, effects, trusts)))? })
     }
 
     /// The value that an expression has before a statement, in every clone. There is none if no run arrives there.

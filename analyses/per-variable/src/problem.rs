@@ -4,7 +4,9 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use doall_framework::{Collected, Context, Lattice, Plain, Site, ZoneMap, Zones};
-use doall_ir::{Access, Actual, Expr, ExprKind, Guard, LoopId, Place, Statement, StatementKind, VariableId, ZoneId};
+use doall_ir::{
+    Access, Actual, Expr, ExprKind, Guard, LoopId, Place, Promise, Statement, StatementKind, VariableId, ZoneId,
+};
 use doall_mod_ref::ModRef;
 
 use crate::Domain;
@@ -14,12 +16,13 @@ use crate::tracking::Tracking;
 pub struct PerVariableProblem<D> {
     tracking: Tracking,
     effects: Arc<Collected<ModRef>>,
+    trusts_directives: bool,
     domain: PhantomData<D>,
 }
 
 impl<D: Domain> PerVariableProblem<D> {
-    pub(crate) fn new(tracking: Tracking, effects: Arc<Collected<ModRef>>) -> Self {
-        Self { tracking, effects, domain: PhantomData }
+    pub(crate) fn new(tracking: Tracking, effects: Arc<Collected<ModRef>>, trusts_directives: bool) -> Self {
+        Self { tracking, effects, trusts_directives, domain: PhantomData }
     }
 
     pub(crate) fn evaluate(&self, cx: Context<'_>, state: &ZoneMap<D>, expr: &Expr) -> D {
@@ -71,6 +74,13 @@ impl<D: Domain> Plain for PerVariableProblem<D> {
             && let Some(zone) = self.zone_of(cx, target)
         {
             return state.set(zone, self.evaluate(cx, state, value));
+        }
+        if let StatementKind::Promise(promise) = &statement.kind
+            && let Promise::Holds(relation) = &**promise
+            && self.trusts_directives
+            && let Some(refined) = self.assume(cx, relation, true, state.clone())
+        {
+            *state = refined;
         }
         statement.accesses(|access| match access {
             Access::Read(_) => {}

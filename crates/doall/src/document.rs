@@ -27,7 +27,10 @@ pub(crate) fn report(project: &Project) -> Result<report::Report> {
     let _span = tracing::info_span!("phase", name = "report").entered();
     let mut report = report::Report::new(provenance(project));
     report.loops = by_statement(program, &verdicts).into_par_iter().map(|found| entry(program, found)).collect();
-    report.diagnostics = diagnostics(program, &project.loaded().diagnostics);
+    let mut found =
+        [project.loaded().diagnostics.clone(), doall_checks::directive_warnings(project.session())?].concat();
+    found.sort();
+    report.diagnostics = diagnostics(program, &found);
     Ok(report)
 }
 

@@ -1,9 +1,10 @@
 //! Gathers the evidence for a verdict.
 
 use doall_array_summaries::ArraySummaries;
+use doall_dependences::{Dependences, Edge};
 use doall_framework::{Fact, Result, Scope, Show, Switches};
 use doall_parallel::{LoopVerdict, Parallelism, Private, Verdict};
-use doall_report::{Explanation, Section};
+use doall_report::{Dependence, Explanation, Section};
 
 use crate::Project;
 use crate::document::{self, filled};
@@ -20,9 +21,27 @@ pub(crate) fn explain(project: &Project, found: &LoopVerdict) -> Result<Explanat
         copied_in: names(|it| it.copy_in),
         copied_out: names(|it| it.copy_out),
         sections: sections(&summaries.facts(program, found.procedure, Scope::Loop(found.id))),
+        dependences: dependences(project, found)?,
         freed_by: freed_by.unwrap_or_default(),
         freed_to: freed_to.map(document::verdict),
     }))
+}
+
+/// The dependences that the loop carries on the variables of its obstacles.
+fn dependences(project: &Project, found: &LoopVerdict) -> Result<Vec<Dependence>> {
+    let (program, areas) = (project.program(), Vec::from_iter(found.obstacles.iter().filter_map(|it| it.area)));
+    if areas.is_empty() {
+        return Ok(Vec::new());
+    }
+    let edges = project.session().get::<Dependences>()?.edges(program, found.procedure, Some(found.id));
+    let stops = |edge: &&Edge| {
+        edge.carrier == Some(found.id) && edge.variable.is_some_and(|it| areas.contains(&program.memory().area_of(it)))
+    };
+    let facts = edges.iter().filter(stops).map(|edge| edge.fact(program, found.procedure).fields);
+    let mut all: Vec<Dependence> = facts.filter_map(|it| serde_json::from_value(it.into()).ok()).collect();
+    all.sort();
+    all.dedup();
+    Ok(all)
 }
 
 /// The sections of one iteration, among the array summaries' facts about a loop.

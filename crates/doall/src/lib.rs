@@ -50,7 +50,13 @@ pub mod prelude {
 pub mod analyses {
     pub use doall_aliases as aliases;
     pub use doall_array_summaries as array_summaries;
+    pub use doall_bounds as bounds;
+    pub use doall_checks as checks;
     pub use doall_constraints as constraints;
+    pub use doall_control as control;
+    pub use doall_dependences as dependences;
+    pub use doall_directives as directives;
+    pub use doall_in_out as in_out;
     pub use doall_index_arrays as index_arrays;
     pub use doall_liveness as liveness;
     pub use doall_mod_ref as mod_ref;
@@ -62,5 +68,15 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Every built-in analysis.
 pub fn registry() -> Registry {
-    doall_parallel::registry().with::<graphs::Ir>().with::<graphs::RegionsGraph>().with::<graphs::CallGraph>()
+    doall_parallel::registry()
+        .with::<doall_in_out::MemoryMap>()
+        .with::<doall_control::FlowGraph>()
+        .with::<doall_control::Control>()
+        .with::<doall_control::Inductions>()
+        .with::<doall_in_out::InOut>()
+        .with::<doall_dependences::Dependences>()
+        .with::<doall_checks::Checks>()
+        .with::<graphs::Ir>()
+        .with::<graphs::RegionsGraph>()
+        .with::<graphs::CallGraph>()
 }

@@ -55,6 +55,11 @@ pub trait Show {
     /// What is known about a part of a procedure.
     fn facts(&self, program: &Program, procedure: ProcedureId, scope: Scope) -> Vec<Fact>;
 
+    /// Whether loops and statements are shown along with their procedure. If not, each is shown only on request.
+    fn shows_parts(&self) -> bool {
+        true
+    }
+
     /// A Graphviz graph of these procedures, or of one scope in them. With `None`, users get the control-flow graph
     /// with the facts in it.
     fn graph(&self, _program: &Program, _procedures: &[ProcedureId], _scope: Scope) -> Option<String> {

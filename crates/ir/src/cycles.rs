@@ -101,7 +101,11 @@ fn make_loop(
         || cycle.iter().flat_map(|&node| procedure.statements_of(flow.graph[node].block)).map(|(_, it)| it.span);
     let span = spans().min().unwrap_or(procedure.span);
     let end = spans().max().unwrap_or(span);
-    let id = procedure.loops.push(Loop { end, ..Loop::new(LoopKind::Jumps, entries[0], region, span) });
+    let id = procedure.loops.push(Loop {
+        end,
+        entries: entries.len(),
+        ..Loop::new(LoopKind::Jumps, entries[0], region, span)
+    });
     for &node in cycle {
         match flow.graph[node].inner {
             Some(inner) => procedure.loops[inner].parent = Some(id),

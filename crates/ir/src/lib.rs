@@ -24,6 +24,7 @@ mod program;
 mod regions;
 mod source;
 mod statement;
+mod switch;
 mod variable;
 mod verify;
 
@@ -41,6 +42,7 @@ pub use program::{Draft, Program};
 pub use regions::{Node, Region, Regions};
 pub use source::{Diagnostic, FileId, Location, Severity, SourceFile, Sources, Span};
 pub use statement::{Access, Action, ActionKind, Actual, Call, Statement, StatementId, StatementKind, Target};
+pub use switch::{Switch, SwitchKind};
 pub use variable::{
     Dimension, Initial, Intent, Origin, Shape, Storage, StorageId, StorageKind, Type, Variable, VariableId,
 };

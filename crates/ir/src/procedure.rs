@@ -2,7 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::{Call, Expr, Id, IdVec, LoopDirective, Span, Statement, StatementId, StatementKind, VariableId, define_id};
+use crate::{
+    Call, Expr, Id, IdVec, LoopDirective, Span, Statement, StatementId, StatementKind, Switch, VariableId, define_id,
+};
 
 define_id!(
     /// A procedure.
@@ -41,6 +43,8 @@ pub struct Procedure {
     pub blocks: IdVec<BlockId, Block>,
     /// Its loops.
     pub loops: IdVec<LoopId, Loop>,
+    /// The chains of tests that are one choice in the source.
+    pub switches: Vec<Switch>,
 }
 
 /// Statements that run one after the other.
@@ -174,6 +178,8 @@ pub struct Loop {
     pub span: Span,
     /// Its last statement.
     pub end: Span,
+    /// At how many places the source enters it. With several, the header only chooses among them.
+    pub entries: usize,
     /// What the user says of it.
     pub directives: Vec<LoopDirective>,
 }
@@ -181,7 +187,7 @@ pub struct Loop {
 impl Loop {
     /// A loop of one statement, with no counter.
     pub fn new(kind: LoopKind, header: BlockId, parent: Option<LoopId>, span: Span) -> Self {
-        Self { kind, header, parent, counter: None, span, end: span, directives: Vec::new() }
+        Self { kind, header, parent, counter: None, span, end: span, entries: 1, directives: Vec::new() }
     }
 }
 
@@ -199,6 +205,7 @@ impl Procedure {
             statements: IdVec::new(),
             blocks: IdVec::new(),
             loops: IdVec::new(),
+            switches: Vec::new(),
         }
     }
 

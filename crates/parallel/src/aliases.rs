@@ -2,6 +2,7 @@
 
 use doall_array_summaries::{ArrayShape, Overlap, Reshape};
 use doall_constraints::Atoms;
+use doall_framework::ClaimKind;
 use doall_ir::{AreaId, IdSet};
 use doall_mod_ref::Use;
 use doall_sets::Set;
@@ -88,7 +89,7 @@ impl<'a> LoopTest<'a> {
             let overlaps: Vec<_> = all.iter().filter(|overlap| self.could_clash(overlap.areas)).collect();
             overlaps.first()?;
             let iterations = Iterations::new(tester, tester.summaries.context(program, clone), self.id, true)?;
-            (!iterations.prover().is_unreachable()).then_some((iterations, overlaps))
+            (!iterations.prover().is_unreachable()).then(|| (self.given.inform(tester, iterations), overlaps))
         };
         tester.summaries.clones().of(self.procedure).filter_map(in_clone).collect()
     }
@@ -118,8 +119,18 @@ impl<'a> LoopTest<'a> {
             }
         }
         pairs.extend(self.pointer_pairs());
-        let obstacles: Vec<_> = pairs.iter().map(|pair| self.alias(pair)).collect();
-        self.found.obstacles.extend(obstacles);
+        for pair in pairs.iter() {
+            if !self.is_claimed_apart(pair) {
+                self.found.obstacles.push(self.alias(pair));
+            }
+        }
+    }
+
+    /// Whether two shared areas are claimed to be independent, as far as the loop writes them.
+    fn is_claimed_apart(&mut self, (a, b): (AreaId, AreaId)) -> bool {
+        !self.is_copied(a)
+            && !self.is_copied(b)
+            && [a, b].into_iter().all(|it| !self.touches(Use::Write, it) || self.is_claimed(ClaimKind::Independent(it)))
     }
 
     /// For each area that is written, one that may be the same through a pointer.

@@ -53,6 +53,11 @@ impl<'a> Iterations<'a> {
         })
     }
 
+    /// The same iterations, with a prover that knows more.
+    pub(crate) fn proving_with(self, prover: Prover<'a>) -> Self {
+        Self { prover: LazyCell::new(Box::new(move || prover)), ..self }
+    }
+
     pub(crate) fn prover(&self) -> &Prover<'a> {
         &self.prover
     }

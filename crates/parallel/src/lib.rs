@@ -13,6 +13,7 @@ mod control;
 mod formula;
 mod iterations;
 mod obstacle;
+mod premises;
 mod scalars;
 mod scans;
 mod tester;
@@ -21,7 +22,9 @@ mod wavefront;
 
 use doall_aliases::Aliases;
 use doall_array_summaries::{ArraySummaries, Overlaps};
+use doall_bounds::{BOUNDS, ProvedBounds, VariableBounds};
 use doall_constraints::Constraints;
+use doall_directives::{DIRECTIVES, Directives};
 use doall_framework::{Analysis, Component, Preset, Registry, Result, Session};
 use doall_index_arrays::IndexArrays;
 use doall_liveness::Liveness;
@@ -67,7 +70,14 @@ impl Analysis for Parallelism {
     fn run(session: &Session) -> Result<Verdicts> {
         let tester = tester::Tester::new(session)?;
         let procedures: Vec<_> = session.program().procedures().ids().collect();
-        let loops = procedures.into_par_iter().with_max_len(1).flat_map_iter(|procedure| tester.procedure(procedure));
+        let decided: Vec<_> = procedures.into_par_iter().with_max_len(1).map(|id| tester.procedure(id)).collect();
+        let mut found = decided.iter().flat_map(|loops| loops.values()).flatten();
+        let wants_bounds = session.is_on(BOUNDS) && found.any(|it| !tester.named_values(it).is_empty());
+        let intervals = wants_bounds.then(|| session.get::<ProvedBounds>()).transpose()?;
+        let loops = decided.into_par_iter().with_max_len(1).flat_map_iter(|loops| {
+            let better = loops.map(|found| tester.reconsider(found.as_ref()?, &loops, intervals.as_deref()));
+            better.into_values().into_iter().zip(loops.into_values()).filter_map(|(better, found)| better.or(found))
+        });
         Ok(Verdicts::new(session.program(), loops.collect()))
     }
 }
@@ -84,5 +94,7 @@ pub fn registry() -> Registry {
         .with::<ArraySummaries>()
         .with::<Overlaps>()
         .with::<IndexArrays>()
+        .with::<VariableBounds>()
+        .with_switch::<Directives>(Some(DIRECTIVES))
         .with::<Parallelism>()
 }

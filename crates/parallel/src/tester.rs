@@ -6,6 +6,7 @@ use std::sync::Arc;
 use doall_aliases::{Aliases, Aliasing};
 use doall_array_summaries::{ArraySummaries, Hazard, INTERPROCEDURAL, Overlaps, Summaries};
 use doall_constraints::{Constraints, ControlContext};
+use doall_directives::{Directives, Promises};
 use doall_framework::{Claim, ClaimKind, Collected, Component, Inheritance, Result, Session, Switches, Zones};
 use doall_index_arrays::{IndexArrays, Orders};
 use doall_ir::{AreaId, BlockId, IdVec, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId};
@@ -15,6 +16,7 @@ use doall_reductions::Reductions;
 use doall_symbolic::{NONLINEAR_SUBSCRIPTS, SECOND_ORDER_INDUCTION, Symbolic, SymbolicValues};
 
 use crate::iterations::Iterations;
+use crate::premises::Given;
 use crate::{Induction, LoopVerdict, Obstacle, ObstacleCode, Private, RUNTIME_TESTS, Reduction, Verdict};
 
 /// The results that verdicts rest on.
@@ -29,6 +31,7 @@ pub(crate) struct Tester {
     pub(crate) summaries: Arc<Summaries>,
     pub(crate) overlaps: Arc<Inheritance<Overlaps>>,
     pub(crate) orders: Arc<Orders>,
+    pub(crate) promises: Arc<Promises>,
     pub(crate) multiplies: bool,
     switches: Switches,
     /// Sorted by procedure and loop. Each has the name of the component that makes it.
@@ -36,7 +39,7 @@ pub(crate) struct Tester {
 }
 
 /// The verdicts so far in a procedure. Inner loops come first.
-type Decided = IdVec<LoopId, Option<LoopVerdict>>;
+pub(crate) type Decided = IdVec<LoopId, Option<LoopVerdict>>;
 
 /// What must be done about one area that a loop modifies.
 pub(crate) enum Treatment {
@@ -58,6 +61,7 @@ pub(crate) struct LoopTest<'a> {
     /// The loop in each clone that runs it.
     pub(crate) clones: Vec<Iterations<'a>>,
     pub(crate) found: LoopVerdict,
+    pub(crate) given: Given<'a>,
     claims: &'a [(&'static str, Claim)],
 }
 
@@ -80,25 +84,32 @@ impl Tester {
             summaries: session.get::<ArraySummaries>()?,
             overlaps: session.get::<Overlaps>()?,
             orders: session.get::<IndexArrays>()?,
+            promises: session.get::<Directives>()?,
             multiplies: session.is_on(NONLINEAR_SUBSCRIPTS) || session.is_on(SECOND_ORDER_INDUCTION),
             switches: session.switches().clone(),
             claims,
         })
     }
 
-    pub(crate) fn procedure(&self, id: ProcedureId) -> Vec<LoopVerdict> {
+    pub(crate) fn procedure(&self, id: ProcedureId) -> Decided {
         let procedure = &self.program[id];
         let _span = tracing::debug_span!("procedure", name = procedure.name).entered();
         let mut loops: Vec<_> = procedure.loops.ids().filter(|&it| is_reported(&procedure.loops[it])).collect();
         loops.sort_by_cached_key(|&it| Reverse(depth(procedure, it)));
         let mut verdicts = procedure.loops.map(|_| None);
         for it in loops {
-            verdicts[it] = Some(self.verdict(id, it, &verdicts));
+            verdicts[it] = Some(self.verdict(id, it, &verdicts, &Given::default()));
         }
-        verdicts.into_values().into_iter().flatten().collect()
+        verdicts
     }
 
-    fn verdict(&self, procedure: ProcedureId, id: LoopId, inner: &Decided) -> LoopVerdict {
+    pub(crate) fn verdict<'a>(
+        &'a self,
+        procedure: ProcedureId,
+        id: LoopId,
+        inner: &Decided,
+        given: &Given<'a>,
+    ) -> LoopVerdict {
         let program = &*self.program;
         let mut found = LoopVerdict {
             procedure,
@@ -126,8 +137,9 @@ impl Tester {
         let claims = &claims[..claims.partition_point(|(_, claim)| (claim.procedure, claim.id) == (procedure, id))];
         let mut blocks: Vec<_> = regions.blocks(region).collect();
         blocks.sort_unstable();
-        let clones = self.clones(procedure, id);
-        LoopTest { tester: self, program, procedure, id, effects, blocks, clones, found, claims }.run(inner)
+        let clones = self.clones(procedure, id).into_iter().map(|clone| given.inform(self, clone)).collect();
+        LoopTest { tester: self, program, procedure, id, effects, blocks, clones, found, claims, given: given.clone() }
+            .run(inner)
     }
 
     /// The clones that may run a loop. If there is none, the loop is judged as if the tests around it were not there.
@@ -216,6 +228,8 @@ impl<'a> LoopTest<'a> {
         found.obstacles.sort_by_key(|obstacle| obstacle.code);
         found.needs.sort_unstable();
         found.needs.dedup();
+        found.claims.sort();
+        found.claims.dedup();
         if found.verdict == Verdict::Serial {
             (found.needs, found.claims) = (Vec::new(), Vec::new());
         }

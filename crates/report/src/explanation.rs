@@ -44,10 +44,28 @@ pub struct Explanation {
     pub copied_out: Vec<String>,
     /// What one iteration does to the arrays that the loop changes.
     pub sections: Vec<Section>,
+    /// The dependences between its iterations on the variables of its obstacles.
+    pub dependences: Vec<Dependence>,
     /// The components that are off, and that together would give a better verdict.
     pub freed_by: Vec<String>,
     /// That verdict.
     pub freed_to: Option<Verdict>,
+}
+
+/// A dependence between two lines.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Dependence {
+    /// The variable.
+    pub variable: String,
+    /// The line in the earlier iteration.
+    pub from: u32,
+    /// The line in the later one.
+    pub to: u32,
+    /// `flow`, `anti` or `output`.
+    pub kind: String,
+    /// For each loop around both lines, from the outside in, the least and the most iterations between them, if any.
+    pub distance: Vec<[Option<i64>; 2]>,
 }
 
 /// Elements of an array that one iteration uses.
@@ -85,6 +103,11 @@ impl fmt::Display for Page<'_> {
         for obstacle in &it.obstacles {
             self.obstacle(f, obstacle)?;
         }
+        self.part(
+            f,
+            "Distances in iterations, the outermost loop first",
+            self.explanation.dependences.iter().map(dependence).collect(),
+        )?;
         let title = if it.verdict == Verdict::Serial { "If it were free, it would need" } else { "It needs" };
         self.part(f, title, self.treatments())?;
         self.part(
@@ -143,6 +166,18 @@ impl Page<'_> {
         let met = self.codes.iter().filter(|code| subject.obstacles.iter().any(|it| it.code == code.name));
         switch.into_iter().chain(met.map(|code| format!("{}: {}", code.name, code.remedy))).collect()
     }
+}
+
+fn dependence(Dependence { variable, from, to, kind, distance }: &Dependence) -> String {
+    let interval = |ends: &[Option<i64>; 2]| match *ends {
+        [Some(least), Some(most)] if least == most => least.to_string(),
+        [Some(least), Some(most)] => format!("{least} to {most}"),
+        [Some(least), None] => format!("{least} or more"),
+        [None, Some(most)] => format!("{most} or less"),
+        [None, None] => "any".to_owned(),
+    };
+    let distance = distance.iter().map(interval).collect::<Vec<_>>().join(", ");
+    format!("{kind:6} {variable} from line {from} to line {to}: ({distance})")
 }
 
 fn section(section: &Section) -> String {

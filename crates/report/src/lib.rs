@@ -21,7 +21,7 @@ pub use code::Code;
 pub use diagnostic::{Check, Diagnostic, Severity};
 pub use diff::{Change, Diff};
 pub use document::{Call, Claim, Induction, Location, Loop, Obstacle, Provenance, Reduction, Report, Tally, Verdict};
-pub use explanation::{Explanation, Explanations, Section};
+pub use explanation::{Dependence, Explanation, Explanations, Section};
 pub use palette::{Palette, printable};
 pub use suite::{Ablation, Contribution, Entry, Error, Run, Shard, Suite, Technique};
 pub use table::{Cell, Table};

@@ -65,8 +65,9 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     let project = invocation.open(&arguments.program)?;
     let program = project.program();
     invocation.show_errors(project);
-    let chosen = choose(program, &arguments)?;
+    let mut chosen = choose(program, &arguments)?;
     let shown = analysis.output(&project.session_with(project.session().switches().clone()).exhaustive())?;
+    chosen.retain(|&(_, scope)| scope == Scope::Procedure || arguments.at.is_some() || shown.shows_parts());
     let part = |&(procedure, scope): &_| Part {
         procedure,
         scope,

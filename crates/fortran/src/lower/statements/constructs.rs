@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use doall_ir::{ActionKind, BlockId, Expr, Operator, Part, Span, Type};
+use doall_ir::{ActionKind, BlockId, Expr, Operator, Part, Span, SwitchKind, Type};
 
 use crate::ast::{self, ArgumentValue, BinaryOperator, ConstructKind, Guard, Name, SelectKind};
 use crate::lower::flow::Exit;
@@ -59,6 +59,7 @@ impl<'a> Lowerer<'a> {
         let selector = self.recover(selector);
         let mut cases: Vec<_> = select.cases.iter().collect();
         cases.sort_by_key(|case| matches!(case.guard, Guard::Default));
+        self.note_switch(SwitchKind::Select, Some(cases.iter().map(|case| case.site.span).collect()), Vec::new());
         self.exitable(&select.name, Some(&select.end), |this, after| {
             for case in cases {
                 this.arrive(&case.site);

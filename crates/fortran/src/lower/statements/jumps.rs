@@ -1,6 +1,6 @@
 //! Labels, and the statements that jump.
 
-use doall_ir::{BlockId, Expr, Operator, Terminator};
+use doall_ir::{BlockId, Expr, Operator, Span, Switch, SwitchKind, Terminator};
 
 use super::walk;
 use crate::ast::{self, ArgumentValue, Label, Name, StatementKind};
@@ -83,6 +83,12 @@ impl<'a> Lowerer<'a> {
         self.flow.labels[&label].block
     }
 
+    /// Records that the tests of some statements, or else of the present one, are one choice.
+    pub(super) fn note_switch(&mut self, kind: SwitchKind, spans: Option<Vec<Span>>, names: Vec<String>) {
+        let switch = Switch::new(kind, spans.unwrap_or_else(|| vec![self.flow.span]), names);
+        self.output.draft.procedures[self.flow.procedure].switches.push(switch);
+    }
+
     /// Goes to the label whose position, from 1, is `number`, and goes on if there is none.
     pub(super) fn jump_by_number(&mut self, number: &Expr, labels: &[Label]) {
         for (position, &label) in (1..).zip(labels) {
@@ -97,6 +103,7 @@ impl<'a> Lowerer<'a> {
             StatementKind::ComputedGoTo { targets, selector } => {
                 let selector = self.integer(selector)?;
                 let selector = self.repeatable(selector)?;
+                self.note_switch(SwitchKind::Computed, None, Vec::new());
                 self.jump_by_number(&selector, targets);
             }
             StatementKind::Assign { label, variable } => {
@@ -136,6 +143,7 @@ impl<'a> Lowerer<'a> {
         // The variable must hold one of the labels.
         let last = labels.pop();
         self.flow.evaluate(value.clone());
+        self.note_switch(SwitchKind::Assigned, None, labels.iter().chain(&last).map(ToString::to_string).collect());
         for label in labels {
             let is_chosen = fold::test(Operator::Equal, value.clone(), Expr::integer(label.into(), variable.span));
             self.flow.jump_if(is_chosen, true, self.block_of(label));
@@ -153,6 +161,7 @@ impl<'a> Lowerer<'a> {
             (.., true) => &[(Operator::Equal, zero)],
             _ => &[(Operator::Less, negative), (Operator::Equal, zero)],
         };
+        self.note_switch(SwitchKind::Sign, None, Vec::new());
         for &(operator, label) in tests {
             let test = fold::test(operator, value.clone(), fold::convert(Expr::integer(0, value.span), value.ty));
             self.flow.jump_if(test, true, self.block_of(label));

@@ -1,6 +1,6 @@
 //! What happens when data comes to be and ceases: on entry to a scope, on return, and in finalization.
 
-use doall_ir::{Expr, Intent, Operator, Span, Terminator, Type};
+use doall_ir::{Expr, Intent, Operator, Span, SwitchKind, Terminator, Type};
 
 use crate::ast::{Length, TypeSpec, UpperBound};
 use crate::lower::link::Pending;
@@ -22,6 +22,9 @@ impl Lowerer<'_> {
         let (selector, alternate) = (selector.map(&mut place), alternate.map(&mut place));
         alternate.into_iter().for_each(|alternate| self.flow.assign(alternate, Expr::integer(0, span)));
         let Some(selector) = selector else { return };
+        let entries =
+            self.bodies[self.flow.procedure].routines[1..].iter().map(|&it| self.routines[it].name.to_string());
+        self.note_switch(SwitchKind::Entry, None, entries.collect());
         for number in 1..entry_count {
             let entry = self.flow.new_block();
             let is_chosen =

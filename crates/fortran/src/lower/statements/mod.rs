@@ -12,7 +12,7 @@ mod transfers;
 
 use std::rc::Rc;
 
-use doall_ir::{ActionKind, Expr, Operator, ProcedureId, StatementId, Terminator, Type};
+use doall_ir::{ActionKind, Expr, Operator, ProcedureId, StatementId, SwitchKind, Terminator, Type};
 
 use super::flow::Flow;
 use super::link::{Effects, Pending, Use};
@@ -260,6 +260,7 @@ impl<'a> Lowerer<'a> {
             _ => return error(span, "this is not a procedure"),
         }
         if let Some(number) = alternate {
+            self.note_switch(SwitchKind::Return, None, labels.iter().map(ToString::to_string).collect());
             self.jump_by_number(&Expr::read(number, Type::INTEGER), &labels);
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Input and output.
 
-use doall_ir::{ActionKind, Expr, LoopKind, StatementId, Type};
+use doall_ir::{ActionKind, Expr, LoopKind, StatementId, SwitchKind, Type};
 
 use crate::ast::{self, ArgumentValue, ExprKind, IoKind, Label};
 use crate::lower::link::{Effects, Pending, Use};
@@ -98,7 +98,13 @@ impl<'a> Lowerer<'a> {
         if has_results || !matches!(io.kind, IoKind::Read | IoKind::Write) {
             self.emit_effects(effects);
         }
-        outcome.into_iter().for_each(|outcome| self.jump_by_number(&Expr::read(outcome, Type::INTEGER), &jumps));
+        if let Some(outcome) = outcome {
+            let jumping =
+                io.controls.iter().filter(|it| super::jumps::labels_among(std::slice::from_ref(it)).next().is_some());
+            let names = jumping.filter_map(|it| Some(it.keyword.as_ref()?.replace("err", "error")));
+            self.note_switch(SwitchKind::Transfer, None, names.collect());
+            self.jump_by_number(&Expr::read(outcome, Type::INTEGER), &jumps);
+        }
         Ok(())
     }
 
