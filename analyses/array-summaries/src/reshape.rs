@@ -22,6 +22,10 @@ fn old(at: usize) -> Atom {
     Atom::Free(OLD_SUBSCRIPTS + at as u32)
 }
 
+fn as_condition(set: &Atoms) -> Atoms {
+    set.dims_to_params(0, &(0..set.rank()).map(old).collect::<Vec<_>>())
+}
+
 /// A translation of sets of elements from one shape to another.
 pub struct Reshape {
     from: ArrayShape,
@@ -132,10 +136,9 @@ impl Reshape {
 
     fn image<'a>(&self, set: &Atoms, cases: impl Iterator<Item = &'a Builder>) -> Atoms {
         let rank = self.to.rank();
-        let old = set.dims_to_params(0, &(0..set.rank()).map(old).collect::<Vec<_>>());
         let relation = Set::from_pieces(rank, cases.map(|case| case.clone().piece(rank)));
         let is_unknown = |atom: &Atom| atom.any(&mut |it| matches!(it, Atom::Free(OLD_SUBSCRIPTS..END_OF_UNKNOWNS)));
-        relation.intersect(&old).eliminate_params(is_unknown)
+        relation.intersect(&as_condition(set)).eliminate_params(is_unknown)
     }
 
     fn cases(&self, set: &Atoms) -> Cases {
@@ -153,7 +156,7 @@ impl Reshape {
             })
         };
         let origin: Vec<_> = origin.iter().enumerate().map(&mut known).collect();
-        let sequence = Sequence { from: &self.from, to: &self.to, origin: &origin, set };
+        let sequence = Sequence { from: &self.from, to: &self.to, origin: &origin, set, old: as_condition(set) };
         sequence.from(0, start, 0).unwrap_or_else(|| vec![self.to.within_bounds().inexact()])
     }
 }
@@ -164,6 +167,8 @@ struct Sequence<'a> {
     to: &'a ArrayShape,
     origin: &'a [Poly],
     set: &'a Atoms,
+    /// The same set, as a condition on the old subscripts.
+    old: Atoms,
 }
 
 impl Sequence<'_> {
@@ -243,46 +248,54 @@ impl Sequence<'_> {
         let Some(last) = self.to.rank().checked_sub(1) else {
             return Some(vec![case.equal(&position, Some(&0.into()))]);
         };
-        let inner = &self.to.dimensions[at..last];
-        let is_fixed = self.from.rank() == 0 && self.from.element == self.to.element;
-        let extents = inner.iter().map(|bounds| bounds.extent()?.as_constant()).collect::<Option<Vec<_>>>();
-        if let Some(extents) = extents.filter(|_| !is_fixed) {
-            let mut distance = dim(last).minus(&self.origin[last])?;
-            for (number, extent) in (at..last).zip(extents).rev() {
-                let Bounds { lower, upper } = &self.to.dimensions[number];
-                case = case.ordered(lower.as_ref(), Some(&dim(number))).ordered(Some(&dim(number)), upper.as_ref());
-                distance = dim(number).minus(&self.origin[number])?.plus_times(&distance, extent)?;
-            }
-            return Some(vec![case.equal(&distance, Some(&position))]);
-        }
-
-        // The element is in the origin's own column, or else in a later column of its plane, and so on.
-        let stay = |case: Builder, first: usize| {
-            (first..=last).fold(case, |case, it| case.equal(&dim(it), Some(&self.origin[it])))
-        };
         let index = self.origin[at].plus(&position)?;
-        let in_column = stay(case.clone(), at + 1).equal(&dim(at), Some(&index));
-        if is_fixed {
+        let in_column = self.stay(case.clone(), at + 1).equal(&dim(at), Some(&index));
+        let Some(end) = self.to.dimensions[at].upper.as_ref().filter(|_| at < last) else {
+            return (at == last).then(|| vec![in_column]);
+        };
+        let is_one_element = self.from.rank() == 0 && self.from.element == self.to.element;
+        if is_one_element
+            || self.old.intersect(&case.clone().less(end, &index).piece(self.to.rank()).into()).pieces().is_empty()
+        {
             return Some(vec![in_column]);
         }
-        let mut cases = vec![in_column.ordered(Some(&index), inner[0].upper.as_ref())];
-        let (mut offset, mut size) = (Some(position), Some(Poly::from(1)));
-        for (number, bounds) in (at..).zip(inner) {
-            let advance = |offset: &Option<Poly>, size: &Option<Poly>, number: usize, bounds: &Bounds| {
-                let steps = || self.origin[number].minus(bounds.lower.as_ref()?);
-                let offset = (|| offset.as_ref()?.plus(&steps()?.times(size.as_ref()?)?))();
-                (offset, (|| size.as_ref()?.times(&bounds.extent()?))())
-            };
-            (offset, size) = advance(&offset, &size, number, bounds);
-            let next = number + 1;
-            let mut beyond = stay(case.clone(), next + 1).inexact().ordered(size.as_ref(), offset.as_ref());
-            beyond = beyond.less(&self.origin[next], &dim(next));
-            if next < last {
-                let (offset, size) = advance(&offset, &size, next, &self.to.dimensions[next]);
-                beyond = beyond.ordered(offset.and_then(|it| it.offset(1)).as_ref(), size.as_ref());
+        let extents = self.to.dimensions[at..last].iter().map(|bounds| bounds.extent()?.as_constant());
+        let Some(extents) = extents.collect::<Option<Vec<_>>>() else {
+            let beyond = self.beyond_column(at, position, &case);
+            return Some(std::iter::once(in_column.ordered(Some(&index), Some(end))).chain(beyond).collect());
+        };
+        let mut distance = dim(last).minus(&self.origin[last])?;
+        for (number, extent) in (at..last).zip(extents).rev() {
+            let Bounds { lower, upper } = &self.to.dimensions[number];
+            for subscript in [&dim(number), &self.origin[number]] {
+                case = case.ordered(lower.as_ref(), Some(subscript)).ordered(Some(subscript), upper.as_ref());
             }
-            cases.push(beyond);
+            distance = dim(number).minus(&self.origin[number])?.plus_times(&distance, extent)?;
         }
-        Some(cases)
+        Some(vec![case.equal(&distance, Some(&position))])
+    }
+
+    /// Adds that the new subscripts from `first` on are the origin's.
+    fn stay(&self, case: Builder, first: usize) -> Builder {
+        (first..self.to.rank()).fold(case, |case, it| case.equal(&dim(it), Some(&self.origin[it])))
+    }
+
+    /// With extents that are no constants, an element beyond the origin's column is somewhere in a later column of its
+    /// plane, or else somewhere in a later plane, and so on.
+    fn beyond_column(&self, at: usize, position: Poly, case: &Builder) -> Cases {
+        // How far the element is from the start of the origin's column, plane..., and how many elements that has.
+        let mut levels = vec![(Some(position), Some(Poly::from(1)))];
+        for (bounds, origin) in self.to.dimensions.iter().zip(self.origin).skip(at) {
+            let (offset, size) = &levels[levels.len() - 1];
+            let wider = || offset.as_ref()?.plus(&origin.minus(bounds.lower.as_ref()?)?.times(size.as_ref()?)?);
+            levels.push((wider(), size.as_ref().and_then(|size| size.times(&bounds.extent()?))));
+        }
+        let beyond = |(next, pair): (usize, &[(Option<Poly>, Option<Poly>)])| {
+            let case = self.stay(case.clone(), next + 1).inexact().less(&self.origin[next], &dim(next));
+            let case = case.ordered(pair[0].1.as_ref(), pair[0].0.as_ref());
+            let end = pair[1].0.as_ref().and_then(|offset| offset.offset(1));
+            if next + 1 < self.to.rank() { case.ordered(end.as_ref(), pair[1].1.as_ref()) } else { case }
+        };
+        (at + 1..).zip(levels[1..].windows(2)).map(beyond).collect()
     }
 }

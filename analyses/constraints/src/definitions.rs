@@ -38,9 +38,25 @@ pub(crate) fn definition(atom: &Atom) -> Option<Definition> {
             [all().ordered(Some(&zero), Some(exponent)).less(exponent, &it), is(&zero).less(exponent, &zero)],
             false,
         ),
+        Some((Op::Product, [a, b])) if powers_of_one_base(a, b).is_some() => {
+            let (base, i, j) = powers_of_one_base(a, b)?;
+            let whole = Poly::apply(Op::Power, &[base.clone(), i.plus(j)?])?;
+            let defined = is(&whole).non_negative(Some(i.clone())).non_negative(Some(j.clone()));
+            cases([defined, is(&zero).less(i, &zero), is(&zero).less(j, &zero)], true)
+        }
         _ if atom.is_non_negative() => cases([all().non_negative(Some(it))], false),
         _ => return None,
     })
+}
+
+/// The base and both exponents, if two values are powers of one constant that is above 1.
+fn powers_of_one_base<'a>(a: &'a Poly, b: &'a Poly) -> Option<(&'a Poly, &'a Poly, &'a Poly)> {
+    match (a.as_atom()?.as_operation()?, b.as_atom()?.as_operation()?) {
+        ((Op::Power, [base, i]), (Op::Power, [other, j])) if base == other && base.as_constant()? > 1 => {
+            Some((base, i, j))
+        }
+        _ => None,
+    }
 }
 
 /// `rest` is what dividing `a` by `b` leaves: it has the sign of `a`, and is nearer to zero than `b` is.

@@ -1,19 +1,23 @@
 //! Shows that a set has no point in any run, although it has points when its atoms are taken as free.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use doall_sets::{Polyhedron, Set};
-use doall_symbolic::{Atom, Op, Poly};
+use doall_sets::{May, Polyhedron, Set};
+use doall_symbolic::{Atom, Image, Op, Poly};
 
 use crate::definitions::definition;
 use crate::relations::inequalities;
-use crate::{Atoms, Builder, where_true};
+use crate::{Atoms, Builder, substitute_may, where_true};
 
 /// The most cases that are followed for one polyhedron.
 const MAX_CASES: usize = 12;
 
 /// The most atoms whose meaning is brought in for one polyhedron.
 const MAX_ATOMS: usize = 40;
+
+/// The most values of an exponent that are tried one by one.
+const MAX_EXPONENTS: usize = 12;
 
 /// A source of more facts about atoms, such as that an index array is injective.
 pub trait Lemmas {
@@ -64,7 +68,27 @@ impl<'a> Prover<'a> {
 
     /// Whether a set certainly has no point in any run.
     pub fn refutes(&self, set: &Atoms) -> bool {
-        set.pieces().iter().all(|piece| self.cases(piece).is_empty().is_yes())
+        let is_void = |case: &Polyhedron<Atom>| self.refutes_each_exponent(case);
+        set.pieces().iter().all(|piece| self.cases(piece).pieces().iter().all(is_void))
+    }
+
+    /// Where the exponent of a power takes few values, each is tried: the powers are then constants.
+    fn refutes_each_exponent(&self, case: &Polyhedron<Atom>) -> bool {
+        let variable_of = |atom: &Atom| match atom.as_operation()? {
+            (Op::Power, [_, exponent]) if exponent.terms().len() == 1 => Some(exponent.terms()[0].0.clone()),
+            _ => None,
+        };
+        let mut factors = case.params().iter().flat_map(Atom::factors);
+        let Some(variable) = factors.find_map(variable_of).filter(|_| self.multiplies) else { return false };
+        let values = Set::from(case.clone()).domain().eliminate_params(|atom| *atom != variable);
+        let Ok(values) = values.params_to_dims(0, std::slice::from_ref(&variable)).points(|_| 0, MAX_EXPONENTS) else {
+            return false;
+        };
+        let inner = Prover { conditions: Vec::new(), ..self.clone() };
+        values.iter().all(|value| {
+            let image = |atom: &Atom| if *atom == variable { Image::Value(value[0].into()) } else { Image::Same };
+            inner.refutes(substitute_may(&May::exact(case.clone().into()), image).set())
+        })
     }
 
     /// A set with the same points in every run, and with what is known added to its constraints.
@@ -87,7 +111,13 @@ impl<'a> Prover<'a> {
         }
         cases = split(cases, splitting);
         if self.multiplies {
-            let with_products = |case: &Polyhedron<Atom>| split(case.clone().into(), &products(case));
+            let with_products = |case: &Polyhedron<Atom>| {
+                let mut facts = products(case);
+                let new = facts.iter().flat_map(Atoms::params).filter(|atom| !case.params().contains(atom));
+                let new: BTreeSet<_> = new.collect();
+                facts.extend(new.iter().filter_map(definition).map(|it| it.cases));
+                split(case.clone().into(), &facts)
+            };
             cases = cases.pieces().iter().fold(Set::empty(piece.rank()), |all, case| all.union(&with_products(case)));
         }
         cases
@@ -112,7 +142,9 @@ impl<'a> Prover<'a> {
             }
         }
         facts.extend(powers(&atoms));
-        facts.extend(self.lemmas.iter().flat_map(|lemmas| lemmas.about(&atoms)));
+        let lemmas: Vec<_> = self.lemmas.iter().flat_map(|lemmas| lemmas.about(&atoms)).collect();
+        let new: BTreeSet<_> = lemmas.iter().flat_map(Atoms::params).filter(|atom| !atoms.contains(atom)).collect();
+        facts.extend(new.iter().filter_map(definition).map(|it| it.cases).chain(lemmas));
         facts
     }
 }

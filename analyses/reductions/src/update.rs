@@ -85,7 +85,7 @@ pub struct Update {
     pub reducer: Reducer,
     /// The assignment.
     pub assignment: StatementId,
-    /// The scalars that are assigned beside a new minimum or maximum, to record where it was found.
+    /// The variables that are assigned beside a new minimum or maximum, at the same subscripts, to record where it is.
     pub companions: Vec<VariableId>,
     /// Whether a test lets an equal value replace the extremum, so that the last of several is recorded.
     pub takes_ties: bool,
@@ -170,7 +170,7 @@ fn operator_over(value: &Expr, place: &Place) -> Option<Reducer> {
     Reducer::of(operator).filter(|&reducer| is_ordered && has_operand(value, reducer, place))
 }
 
-/// `if (e < x) x = e`, perhaps with assignments to other scalars beside it, or written with a jump around it.
+/// `if (e < x) x = e`, perhaps with assignments to other variables beside it, or written with a jump around it.
 fn guarded_extremum(
     program: &Program,
     procedure: &Procedure,
@@ -211,13 +211,17 @@ fn guarded_extremum(
                 update =
                     Some(Update { place: target.clone(), reducer, assignment, companions: Vec::new(), takes_ties });
             }
-            _ if program[target.variable].rank() == 0 && target.part.is_none() => companions.push(target.variable),
+            _ if target.part.is_none() => companions.push(target),
             _ => return None,
         }
     }
     let update = update?;
     // The value that is compared must be the one that is stored, and a companion must not feed it.
-    let mut is_stable = companions.is_empty() || program[update.place.variable].rank() == 0;
+    let is_beside = |place: &&Place| {
+        place.subscripts == update.place.subscripts && (place.is_element() || program[place.variable].rank() == 0)
+    };
+    let mut is_stable = companions.iter().all(is_beside) && (companions.is_empty() || is_beside(&&update.place));
+    let companions: Vec<_> = companions.iter().map(|place| place.variable).collect();
     condition.reads(&mut |place| is_stable &= !companions.contains(&place.variable));
     is_stable.then_some((test, Update { companions, ..update }))
 }

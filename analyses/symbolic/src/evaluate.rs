@@ -7,6 +7,7 @@ use doall_ir::{
 };
 
 use crate::map::Naming;
+use crate::tracking::View;
 use crate::{Op, Poly, Source, Symbolic, SymbolicMap, SymbolicValues};
 
 /// The values in one clone of a procedure.
@@ -89,12 +90,31 @@ impl<'a> Evaluator<'a> {
         self.map.get(self.cx.program, self.zone_of(variable)?)
     }
 
+    /// The zone whose value is that of a scalar, or of an element that another procedure declares as a scalar.
+    fn scalar_zone(&self, place: &Place) -> Option<ZoneId> {
+        let (program, variable) = (self.cx.program, &self.cx.program[place.variable]);
+        if variable.rank() == 0 {
+            return self.zone_of(place.variable);
+        }
+        let mut zones = program.memory().zones_of(place.variable);
+        (zones.len() > 1 && place.is_element()).then_some(())?;
+        let mut dimensions = place.subscripts.iter().zip(&variable.dimensions).rev();
+        let position = dimensions.try_fold(0i64, |position, (subscript, dimension)| {
+            let (Subscript::Index(index), (lower, upper)) = (subscript, dimension.constant()?) else { return None };
+            let index = self.value(index)?.as_constant().filter(|index| (lower..=upper).contains(index))?;
+            position.checked_mul(upper.checked_sub(lower)?.checked_add(1)?)?.checked_add(index - lower)
+        })?;
+        let start = variable.offset.checked_add(variable.ty.size()?.checked_mul(position.unsigned_abs())?)?;
+        let view = |zone| self.problem.tracking.view(self.cx.id, zone);
+        zones.find(|&zone| program[zone].start == start).filter(|&zone| view(zone) == Some(View::Scalar(variable.ty)))
+    }
+
     /// The value of a scalar or of an element.
     pub fn place(&self, place: &Place) -> Option<Poly> {
-        let contents = self.variable(place.variable)?;
-        if self.cx.program[place.variable].rank() == 0 {
-            return Some(contents);
+        if let Some(zone) = self.scalar_zone(place) {
+            return self.map.get(self.cx.program, zone);
         }
+        let contents = self.variable(place.variable)?;
         let index =
             |subscript: &Subscript| if let Subscript::Index(index) = subscript { self.value(index) } else { None };
         let operands: Option<Vec<_>> =
@@ -163,8 +183,7 @@ impl<'a> Evaluator<'a> {
         let naming =
             Naming { source: Source::Statement(at.statement), scope: self.cx.procedure.blocks[at.block].within };
         if let StatementKind::Assign { target, value, mask: None } = &statement.kind
-            && self.cx.program[target.variable].rank() == 0
-            && let Some(zone) = self.zone_of(target.variable)
+            && let Some(zone) = self.scalar_zone(target)
         {
             let value = self.problem.propagates(self.cx, target.variable).then(|| self.value(value)).flatten();
             return self.map.bind(zone, Some(value.unwrap_or_else(|| naming.of(zone))));

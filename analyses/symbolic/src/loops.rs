@@ -108,10 +108,24 @@ impl Recurrences<'_> {
         }
     }
 
+    /// `Σ a·kⁱ = a(kⁿ - 1)/(k - 1)`
+    fn geometric_sum(&self, increment: &Poly) -> Option<Poly> {
+        let count = Poly::from(self.count());
+        let base_of = |atom: &Atom| match atom.as_operation()? {
+            (Op::Power, [base, exponent]) if *exponent == count => base.as_constant().filter(|&base| base > 1),
+            _ => None,
+        };
+        let mut factors = increment.terms().iter().flat_map(|(atom, _)| atom.factors());
+        let (power, base) = factors.find_map(|atom| Some((atom, base_of(atom)?)))?;
+        let [rest, factor] = &increment.by_powers_of(power)?[..] else { return None };
+        let series = Poly::from(power.clone()).offset(-1)?.scaled(1, base - 1)?;
+        (!factor.mentions(&self.count())).then(|| self.sum(rest)?.plus(&series.times(factor)?))?
+    }
+
     /// The sum of an increment over the earlier iterations. `Fix₁` is the case of a constant, and `Fix₂` uses
     /// `Σ i = n(n - 1)/2`. A triangle inside a triangle needs `Σ i² = n(n - 1)(2n - 1)/6`.
     fn sum(&self, increment: &Poly) -> Option<Poly> {
-        let coefficients = increment.by_powers_of(&self.count())?;
+        let Some(coefficients) = increment.by_powers_of(&self.count()) else { return self.geometric_sum(increment) };
         let most = if self.problem.solves_second_order { 3 } else { 1 };
         let n = Poly::from(self.count());
         let sum_of_power = |power| match power {

@@ -25,6 +25,7 @@ pub(crate) fn make_loops(draft: &mut Draft) {
             selector.origin = Origin::Temporary;
             variables.push(selector)
         };
+        crate::dead_code::attach(procedure);
         dismantle_entered_loops(procedure);
         if has_other_cycles(procedure) {
             find_loops(procedure, &mut new_selector);

@@ -14,6 +14,7 @@
 mod arena;
 mod call_graph;
 mod cycles;
+mod dead_code;
 mod directive;
 mod expr;
 mod id_set;

@@ -4,9 +4,9 @@
 //! variables hold where the loop is entered, it becomes the inputs for which the loop must stay serial.
 
 use doall_array_summaries::{ArrayShape, Overlap, Reshape};
-use doall_constraints::{Atoms, Builder, poly_of, where_true};
+use doall_constraints::{Atoms, poly_of, where_true};
 use doall_framework::{Component, Preset};
-use doall_ir::{AreaId, Operator, Origin, Shape, Type, VariableId};
+use doall_ir::{AreaId, Operator, Origin, Shape, Type, VariableId, ZoneId};
 use doall_sets::{Constraint, May, Polyhedron, Relation, Set};
 use doall_symbolic::{Atom, Binding, Inverse, Named, Op, Poly};
 
@@ -65,7 +65,13 @@ impl<'a> LoopTest<'a> {
                 (search.bad, search.scans) = (vec![Polyhedron::universe(0)], Vec::new());
             }
             (is_hopeful || self.clones.len() > 1).then_some(())?;
-            tests.extend(search.tests(self.clones.len() > 1, &[])?);
+            // A test that is written for one clone's relations may needlessly fail in another's.
+            let mut context = search.context();
+            if is_hopeful && context.iter().all(|(_, value)| value.as_constant().is_some()) {
+                context.clear();
+            }
+            let equations = context.iter().filter_map(|(zone, value)| Poly::from(Atom::Entry(*zone)).equals(value));
+            tests.extend(search.tests(&equations.collect::<Vec<_>>(), &[])?);
         }
         for (clone, overlaps) in is_useful.then(|| self.overlaps())? {
             for overlap in overlaps.into_iter().filter(|overlap| !self.is_harmless(&clone, overlap)) {
@@ -210,16 +216,14 @@ impl<'t, 'a> Search<'t, 'a> {
             Some((whole(&sections.write), whole(&sections.write.union(&sections.read))))
         };
         let ((a_writes, a_uses), (b_writes, b_uses)) = (footprint(a, &0.into())?, footprint(b, &units)?);
-        let mut bad = a_writes
+        let bad = a_writes
             .intersect(&b_uses)
             .union(&b_writes.intersect(&a_uses))
             .project_out_dims(0..1)
             .into_set()
             .coalesce();
         self.exclude(&bad, &a_uses.domain().intersect(&b_uses.domain()))?;
-        if clone.are_independent((a, b), &0.into(), false) {
-            bad = bad.subtract(&Builder::default().equal(&units, Some(&0.into())).piece(0).into()).ok()?;
-        }
+        let is_shifted = units.equals(&0.into())?.not().filter(|_| clone.are_independent((a, b), &0.into(), false));
         // What does not depend on the distance only says that the accesses happen.
         let on_distance = |piece: &Polyhedron<Atom>| {
             let kept = piece
@@ -228,21 +232,23 @@ impl<'t, 'a> Search<'t, 'a> {
             Polyhedron::universe(0).constrained(kept)
         };
         self.bad = bad.remove_redundant().pieces().iter().map(on_distance).collect();
-        self.tests(false, &[distance])
+        self.tests(is_shifted.as_slice(), &[distance])
     }
 
-    /// A test against each bad polyhedron. If there are `several` clones, it fails only in this one's context.
-    fn tests(self, several: bool, unknowns: &[Formula]) -> Option<Vec<Test>> {
+    /// A test against each bad polyhedron, which fails only where the conditions of `context` hold too.
+    fn tests(&self, context: &[Poly], unknowns: &[Formula]) -> Option<Vec<Test>> {
         let (test, clone) = (self.test, self.clone);
         let formulas = Formulas { program: test.program, procedure: test.procedure, id: test.id, unknowns };
-        let known = self.inputs(&clone.common(&Set::universe(0), &Set::universe(0)));
-        let is_news = |constraint: &Constraint<Atom>| !known.pieces().iter().all(|it| it.implies(constraint).is_yes());
+        let repeats = clone.common(&Set::universe(0), &Set::universe(0));
+        let is_news = |constraint: &Constraint<Atom>| {
+            let alone = Set::from(Polyhedron::universe(0).constrained([constraint.clone()]));
+            repeats.subtract(&alone).map_or(true, |otherwise| clone.may_exist(&otherwise))
+        };
         let plainer = |piece: &Polyhedron<Atom>| {
             let kept = piece.remove_redundant().constraints().filter(is_news).collect::<Vec<_>>();
             if kept.is_empty() { piece.clone() } else { Polyhedron::universe(0).constrained(kept) }
         };
         let bad = Set::from_pieces(0, self.bad.iter().map(plainer)).coalesce();
-        let context = if several { self.context() } else { Vec::new() };
         let against = |piece: &Polyhedron<Atom>| {
             let holds = |constraint: Constraint<Atom>| {
                 let value = self.inverse.rewrite(&poly_of(constraint.linear())?)?;
@@ -264,21 +270,13 @@ impl<'t, 'a> Search<'t, 'a> {
         bad.pieces().iter().map(against).chain(self.scans.iter().cloned().map(Some)).collect()
     }
 
-    /// Equations among the variables that hold in this clone, and not in all.
-    fn context(&self) -> Vec<Poly> {
+    /// The variables whose values follow from others in this clone, and not in all, with those values.
+    fn context(&self) -> Vec<(ZoneId, Poly)> {
         let (test, values) = (self.test, &self.test.tester.values);
         let context = |clone: &Iterations<'_>| values.of_clone(test.program, clone.cx.instance).context().bindings();
-        let own = context(self.clone)
-            .iter()
-            .filter(|binding| test.clones.iter().any(|other| !context(other).contains(binding)));
-        let equation = |(zone, _): &Binding| {
-            let (_, value) = self.inverse.implied().iter().find(|(implied, _)| implied == zone)?;
-            Poly::from(Atom::Entry(*zone)).equals(value).filter(|it| {
-                !it.any(&mut |atom| {
-                    matches!(atom.as_operation(), Some((Op::Element | Op::Quotient | Op::Remainder, _)))
-                })
-            })
-        };
-        own.filter_map(equation).take(3).collect()
+        let is_own = |binding: &&Binding| test.clones.iter().any(|other| !context(other).contains(binding));
+        let is_plain = |(_, value): &&(ZoneId, Poly)| !value.any(&mut |atom| atom.as_operation().is_some());
+        let implied = |(zone, _): &Binding| self.inverse.implied().iter().find(|it| it.0 == *zone).filter(is_plain);
+        context(self.clone).iter().filter(is_own).filter_map(implied).take(3).cloned().collect()
     }
 }

@@ -1,7 +1,8 @@
 //! Scalars that a loop modifies, SUIF's section 4.1: private ones, reductions and induction variables.
 
-use doall_framework::{Point, Zones};
-use doall_ir::{Access, AreaId, Type};
+use doall_array_summaries::INTERPROCEDURAL;
+use doall_framework::{Component, Point, Zones};
+use doall_ir::{Access, AreaId, Layout, Type, VariableId};
 use doall_liveness::of_iteration;
 use doall_mod_ref::Use;
 use doall_reductions::{MORE_REDUCTIONS, Update};
@@ -56,12 +57,17 @@ impl LoopTest<'_> {
     /// Whether a copy of an area can stand for it. That of a pointer's data, or of what is allocated anew, cannot.
     pub(crate) fn can_copy(&self, area: AreaId) -> bool {
         let is_moved = self.program[area].zones().any(|zone| self.effects.moved.listed().contains(zone));
-        !is_moved && !self.program[self.program[area].variables[0]].is_pointer
+        let is_hidden = !self.is_on(INTERPROCEDURAL) && self.is_used_by_callees(area);
+        !is_moved && !is_hidden && !self.program[self.program[area].variables[0]].is_pointer
+    }
+
+    fn reductions_of(&self, variable: VariableId) -> Component {
+        if self.program[variable].rank() == 0 { SCALAR_REDUCTIONS } else { ARRAY_REDUCTIONS }
     }
 
     /// The reduction of a whole area, if the loop does nothing else with it.
     pub(crate) fn reduction(&mut self, area: AreaId) -> Option<Treatment> {
-        let component = if self.program[area].is_scalar() { SCALAR_REDUCTIONS } else { ARRAY_REDUCTIONS };
+        let component = self.reductions_of(self.variable(area));
         let uses = self.tester.reductions.of_loop(self.procedure, self.id).filter(|_| self.is_on(component))?;
         let reducer = uses.reduction(self.program, area)?;
         self.need(component);
@@ -77,6 +83,8 @@ impl LoopTest<'_> {
     }
 
     fn induction(&mut self, area: AreaId, is_live: bool) -> Option<Treatment> {
+        // A callee's own counter is state that it keeps, and no affair of this loop's.
+        (!self.is_in_callees(area)).then_some(())?;
         let transfers = self.tester.values.transfers();
         let iters = transfers.of_loop(transfers.instances().first(self.procedure), self.id)?.iters();
         let variable = self.variable(area);
@@ -104,10 +112,13 @@ impl LoopTest<'_> {
         let located = points.filter_map(|at| {
             Some((at, update_at(at).filter(|it| !it.companions.is_empty() && it.assignment == at.statement)?))
         });
-        let located: Vec<_> =
-            located.filter(|&(at, update)| self.is_on(SCALAR_REDUCTIONS) && self.stands_alone(at, update)).collect();
+        let located: Vec<_> = located
+            .filter(|&(at, update)| {
+                self.is_on(self.reductions_of(update.place.variable)) && self.stands_alone(at, update)
+            })
+            .collect();
         let reduction = |(_, update): (Point, &Update)| {
-            self.need(SCALAR_REDUCTIONS);
+            self.need(self.reductions_of(update.place.variable));
             self.need(MORE_REDUCTIONS);
             let plain = self.reducing(self.area_of(update.place.variable), update.reducer);
             Reduction { companions: update.companions.clone(), takes_ties: update.takes_ties, ..plain }
@@ -123,7 +134,7 @@ impl LoopTest<'_> {
         variables().for_each(|variable| zones.add(program, variable));
         let is_plain = |variable| {
             let area = self.area_of(variable);
-            program[area].is_scalar()
+            program[area].layout == Layout::Uniform
                 && self.can_copy(area)
                 && !self.is_own(area)
                 && self.found.index.as_ref().is_none_or(|it| it.area != area)

@@ -9,7 +9,9 @@ use doall_constraints::{Constraints, ControlContext};
 use doall_directives::{Directives, Promises};
 use doall_framework::{Claim, ClaimKind, Collected, Component, Inheritance, Result, Session, Switches, Zones};
 use doall_index_arrays::{IndexArrays, Orders};
-use doall_ir::{AreaId, BlockId, IdVec, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId};
+use doall_ir::{
+    Actual, AreaId, BlockId, IdVec, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId,
+};
 use doall_liveness::{LiveZones, Liveness, unset_locals};
 use doall_mod_ref::{Effects, ModRef, Sought, Trace, Use};
 use doall_reductions::Reductions;
@@ -221,7 +223,8 @@ impl<'a> LoopTest<'a> {
         } else {
             self.try_pipeline(|id| inner[id].as_ref());
         }
-        if self.passes_modified_array() {
+        let mut modified = self.effects.modified.listed().iter().map(|zone| self.program[zone].area);
+        if self.found.verdict != Verdict::Serial && modified.any(|area| self.is_used_by_callees(area)) {
             self.need(INTERPROCEDURAL);
         }
         let mut found = self.found;
@@ -251,18 +254,15 @@ impl<'a> LoopTest<'a> {
         self.found.needs_original = needs_original;
     }
 
-    /// Whether a callee uses an array that the loop modifies, other than to accumulate into it.
-    fn passes_modified_array(&self) -> bool {
-        let (program, procedure) = (self.program, self.procedure);
-        let calls = self.blocks.iter().filter(|&&block| program[procedure].call_in(block).is_some());
-        let mut used = calls.map(|&block| self.tester.effects.of_block(program, procedure, block));
-        let counts = |zone: doall_ir::ZoneId| {
-            let area = program[zone].area;
-            !program[area].is_scalar() && self.effects.modified.listed().contains(zone) && !self.is_own(area)
+    /// Whether a callee may use an array as an array.
+    pub(crate) fn is_used_by_callees(&self, area: AreaId) -> bool {
+        let program = self.program;
+        let calls = self.blocks.iter().filter_map(|&block| Some(program[self.procedure].call_in(block)?.1));
+        let mut bindings = calls.flat_map(|call| call.targets.iter().flat_map(|target| call.bindings(target)));
+        let is_passed = |(dummy, actual): (VariableId, &Actual)| {
+            program[dummy].rank() > 0 && matches!(actual, Actual::Place(place) if self.area_of(place.variable) == area)
         };
-        self.found.verdict != Verdict::Serial
-            && self.is_on(INTERPROCEDURAL)
-            && used.any(|call| call.modified.listed().iter().chain(call.referenced.listed().iter()).any(counts))
+        !program[area].is_scalar() && (self.is_in_callees(area) || bindings.any(is_passed))
     }
 
     pub(crate) fn declared(&self) -> &'a Loop {

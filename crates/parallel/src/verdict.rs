@@ -62,7 +62,8 @@ pub struct Reduction {
     /// If this is not empty, only the elements that these assignments update take part. The loop uses other elements
     /// in other ways, so the array as a whole must stay shared.
     pub only: Vec<StatementId>,
-    /// Scalars that record where a minimum or maximum was found. They end as the iteration that found it left them.
+    /// Variables that record where a minimum or maximum was found. They end as the iteration that found it left them.
+    /// For an array they are arrays, and that holds element by element.
     pub companions: Vec<VariableId>,
     /// Whether, of several iterations that find the same extremum, that is the last rather than the first.
     pub takes_ties: bool,
