@@ -47,6 +47,7 @@ pub(crate) struct Output {
     pub directives: Vec<Directive>,
 }
 
+/// The work is done on a thread of its own, which must not use rayon: the threads of the pool may all be waiting here.
 pub(crate) fn lower(parsed: &Parsed, options: &Options) -> Output {
     let run = || Lowerer::new(&parsed.sources, options).run(parsed);
     std::thread::scope(|threads| match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(threads, run) {
