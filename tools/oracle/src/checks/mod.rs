@@ -1,0 +1,42 @@
+//! The checks. Each compares what one analysis says with what a run does.
+//!
+//! To join, an analysis adds a module with a [`Check`], and a line to [`ALL`].
+
+mod aliases;
+mod constraints;
+mod index_arrays;
+mod liveness;
+mod mod_ref;
+mod storage;
+mod summaries;
+mod symbolic;
+mod valuation;
+mod verdicts;
+
+use doall_framework::Session;
+
+use crate::interpreter::{Event, Machine};
+
+/// How many facts were compared with the run, or else what is wrong with one.
+pub type Compared = Result<usize, String>;
+
+/// Watches one run of one program.
+pub trait Check {
+    /// Compares the facts that this event puts to the test.
+    fn observe(&mut self, event: Event, machine: &Machine<'_>) -> Compared;
+}
+
+/// Runs the analyses that a check needs, and makes the check.
+pub type Start = fn(&Session) -> doall_framework::Result<Box<dyn Check>>;
+
+/// Every check, with its name. Those of the analyses that others build on come first.
+pub const ALL: &[(&str, Start)] = &[
+    ("mod-ref", mod_ref::start),
+    ("aliases", aliases::start),
+    ("liveness", liveness::start),
+    ("symbolic", symbolic::start),
+    ("constraints", constraints::start),
+    ("index-arrays", index_arrays::start),
+    ("array-summaries", summaries::start),
+    ("verdicts", verdicts::start),
+];

@@ -1,0 +1,153 @@
+//! Binds arguments, and makes and drops frames.
+
+use doall_ir::{Actual, BlockId, Call, Destination, Id, Place, ProcedureId, Shape, StorageKind, VariableId};
+
+use super::memory::size_of;
+use super::state::{Extents, Meaning, has_handle};
+use super::{Address, Binding, Elements, Event, Frame, Machine, Observer, Rejection, Result, Scalar};
+
+const MAX_DEPTH: usize = 100;
+
+/// What a dummy is given.
+pub(super) enum Passed {
+    Elements(Elements),
+    Handle(Address),
+}
+
+impl Machine<'_> {
+    pub(super) fn call(&mut self, block: BlockId, call: &Call, observer: &mut Observer<'_>) -> Result<Destination> {
+        let position = self.choose_target(call)?;
+        let target = &call.targets[position];
+        let mut arguments = Vec::new();
+        for (dummy, actual) in call.bindings(target) {
+            match self.pass(dummy, actual) {
+                Ok(passed) => arguments.push((dummy, passed)),
+                Err(Rejection::NoStorage) if self.program()[dummy].is_optional => {}
+                Err(rejection) => return Err(rejection),
+            }
+        }
+        self.activate(target.procedure, Some((block, position)), arguments, observer)
+    }
+
+    /// A dummy procedure is a variable of the same name, which holds the number of its actual.
+    fn choose_target(&self, call: &Call) -> Result<usize> {
+        if call.targets.len() == 1 {
+            return Ok(0);
+        }
+        let program = self.program();
+        let chosen = || {
+            let &dummy = program[self.frame().procedure].dummies.iter().find(|&&it| program[it].name == call.name)?;
+            let binding = self.state.binding(dummy)?;
+            let number =
+                self.state.load(binding.elements.address(0, binding.size)?, program[dummy].ty, self.state.moment())?;
+            call.targets.iter().position(|it| Scalar::Integer(it.procedure.index() as i64) == number)
+        };
+        chosen().ok_or(Rejection::Unsupported("a way to choose among a call's targets"))
+    }
+
+    fn pass(&mut self, dummy: VariableId, actual: &Actual) -> Result<Passed> {
+        match actual {
+            Actual::Place(place) => self.pass_place(dummy, place),
+            Actual::Value(expression) => {
+                let value = self.evaluator().value(expression)?;
+                let size = size_of(expression.ty)?;
+                let bytes = self.state.memory.allocate(size * value.elements().len())?;
+                for (number, element) in value.elements().iter().enumerate() {
+                    self.state.memory.store(bytes.start + number * size, expression.ty, element)?;
+                }
+                self.state.argument_values.push(bytes.clone());
+                Ok(Passed::Elements(Elements::Contiguous(bytes)))
+            }
+        }
+    }
+
+    fn pass_place(&mut self, dummy: VariableId, place: &Place) -> Result<Passed> {
+        let dummy = &self.program()[dummy];
+        if has_handle(dummy)
+            && let Some(handle) = self.state.handle(place.variable).filter(|_| place.is_whole())
+        {
+            return Ok(Passed::Handle(handle.start));
+        }
+        let mut evaluator = self.evaluator();
+        let whole = evaluator.binding(place.variable)?;
+        if place.subscripts.is_empty() && place.part.is_none() && dummy.shape == Shape::Explicit {
+            return Ok(Passed::Elements(whole.elements.clone()));
+        }
+        let selection = evaluator.select(place)?;
+        Ok(Passed::Elements(match selection.shape {
+            None => whole.elements.from(selection.addresses[0]),
+            Some(_) => Elements::Listed(selection.addresses.as_slice().into()),
+        }))
+    }
+
+    pub(super) fn activate(
+        &mut self,
+        procedure: ProcedureId,
+        site: Option<(BlockId, usize)>,
+        arguments: Vec<(VariableId, Passed)>,
+        observer: &mut Observer<'_>,
+    ) -> Result<Destination> {
+        if self.frames.len() >= MAX_DEPTH {
+            return Err(Rejection::TooLong);
+        }
+        let program = self.program();
+        let is_own = |&id: &VariableId| program[program[id].storage].frame() == Some(procedure);
+        let own: Vec<_> = program[procedure].variables.iter().copied().filter(is_own).collect();
+        let hidden: Vec<_> = own.iter().map(|&id| self.state.meanings[id].take()).collect();
+        self.frames.push(Frame { procedure, site, start: self.now(), loops: Vec::new() });
+        (self.state.depth, self.state.at) = (self.frames.len() - 1, (procedure, None));
+        self.bind_dummies(arguments)?;
+        let locals =
+            own.iter().copied().filter(|&id| program[program[id].storage].kind == StorageKind::Local(procedure));
+        self.make_locals(locals.clone())?;
+
+        self.tell(Event::Called, observer);
+        let exit = self.run_body(observer)?;
+        if exit == Destination::Return {
+            self.tell(Event::Returning, observer);
+        }
+
+        self.frames.pop();
+        self.state.depth = self.frames.len().saturating_sub(1);
+        if !program.call_graph().is_recursive(procedure) {
+            locals.filter(|&id| program[id].size().is_some()).for_each(|id| self.remember(id));
+        }
+        own.iter().zip(hidden).for_each(|(&id, meaning)| self.state.meanings[id] = meaning);
+        Ok(exit)
+    }
+
+    fn remember(&mut self, local: VariableId) {
+        if let Some(Meaning::Fixed(binding)) = &self.state.meanings[local] {
+            self.state.earlier[local].extend(binding.elements.address(0, binding.size));
+        }
+    }
+
+    /// Scalars come first, since the bounds of the arrays read them.
+    fn bind_dummies(&mut self, mut arguments: Vec<(VariableId, Passed)>) -> Result<()> {
+        let program = self.program();
+        arguments.sort_by_key(|&(dummy, _)| program[dummy].rank() > 0);
+        for (dummy, passed) in arguments {
+            self.state.meanings[dummy] = Some(match passed {
+                Passed::Handle(address) => Meaning::Handle(address),
+                Passed::Elements(mut elements) => {
+                    // An assumed shape is the caller's doing, so to take it is no access of the callee's.
+                    let is_assumed = program[dummy].shape == Shape::Assumed;
+                    let mut evaluator = if is_assumed { self.state.quietly() } else { self.evaluator() };
+                    let (extents, size) = (evaluator.extents(dummy)?, size_of(program[dummy].ty)?);
+                    if extents.is_empty() {
+                        let address = elements.address(0, size).ok_or(Rejection::OutOfBounds)?;
+                        elements = Elements::Contiguous(address..address + size);
+                    }
+                    Meaning::Fixed(Binding { elements, extents, size })
+                }
+            });
+        }
+        Ok(())
+    }
+
+    fn make_locals(&mut self, locals: impl Iterator<Item = VariableId>) -> Result<()> {
+        let mut evaluator = self.evaluator();
+        let shaped: Result<Vec<(_, Extents)>> = locals.map(|id| Ok((id, evaluator.fixed_extents(id)?))).collect();
+        self.state.lay_out(shaped?)
+    }
+}
