@@ -229,19 +229,27 @@ impl<'a, P: TopDown> Solver<'a, P> {
             });
             values.reduce(|a, b| self.problem.meet_values(cx, a, &b))
         };
+        let mut headers = Vec::new();
         for node in region.nodes.iter().rev() {
             match node.inner {
                 None if clone.blocks[node.block].is_some() => {}
                 None => clone.blocks[node.block] = through(&self.transfers.block_exits(cx, node.block), clone),
                 Some(id) => {
                     clone.loops[id] = known.loops[id].as_ref().and_then(|inner| through(&inner.exits, clone));
-                    clone.blocks[node.block] = clone.loops[id].clone();
+                    // A loop may be known to run when it is entered, but at its header the last iteration may be over.
+                    let leaving = through(&self.transfers.block_exits(cx, node.block), clone);
+                    let ways = clone.loops[id].clone().into_iter().chain(leaving);
+                    clone.blocks[node.block] = ways.reduce(|a, b| self.problem.meet_values(cx, a, &b));
                     if let Some(body) = self.program.regions(cx.id).of_loop(id) {
                         self.backward(cx, body, clone);
                     }
+                    // To the blocks before the loop, its header stands for all of it.
+                    let entry = clone.loops[id].clone();
+                    headers.push((node.block, std::mem::replace(&mut clone.blocks[node.block], entry)));
                 }
             }
         }
+        headers.into_iter().for_each(|(header, value)| clone.blocks[header] = value);
     }
 }
 
