@@ -6,7 +6,7 @@ use doall_framework::{Result, Session};
 use doall_ir::{BlockId, ProcedureId};
 use doall_liveness::{LiveZones, Liveness};
 
-use super::storage::{Dead, bytes_in, describe, is_visible, line_of_block};
+use super::storage::{Dead, bytes_in, describe, is_visible, line_of_block, overlap};
 use super::{Check, Compared};
 use crate::interpreter::{Event, Machine};
 
@@ -30,12 +30,17 @@ impl LivenessCheck {
         // The analysis goes by names, and leaves it to its clients to ask what pointers may reach.
         let (live, dead): (Vec<_>, Vec<_>) =
             zones.partition(|&(_, zone)| live.contains(program, zone) || program[program[zone].area].is_indirect);
+        let mut needed = Vec::new();
+        live.into_iter().for_each(|(variable, zone)| bytes_in(machine, variable, zone, |bytes| needed.push(bytes)));
         self.dead.because((procedure, block));
         for &(variable, zone) in &dead {
-            bytes_in(machine, variable, zone, |bytes| self.dead.mark(bytes));
-        }
-        for (variable, zone) in live {
-            bytes_in(machine, variable, zone, |bytes| self.dead.unmark(bytes));
+            bytes_in(machine, variable, zone, |bytes| match needed.iter().any(|other| overlap(other, &bytes)) {
+                false => self.dead.mark(bytes),
+                true => {
+                    let unneeded = bytes.filter(|byte| !needed.iter().any(|other| other.contains(byte)));
+                    unneeded.for_each(|byte| self.dead.mark(byte..byte + 1));
+                }
+            });
         }
         dead.len()
     }

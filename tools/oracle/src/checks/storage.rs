@@ -82,15 +82,11 @@ impl<Reason> Dead<Reason> {
         self.fill(bytes, self.reasons.len() as u32);
     }
 
-    pub(super) fn unmark(&mut self, bytes: Range<Address>) {
-        self.fill(bytes, 0);
-    }
-
     /// Takes in some accesses, up to the first that reads a dead byte.
     pub(super) fn first_read<'t>(&mut self, touches: &'t [Touch]) -> Option<(&'t Touch, &Reason)> {
         for touch in touches {
             if touch.is_write {
-                self.unmark(touch.bytes());
+                self.fill(touch.bytes(), 0);
             } else if let Some(mark) = touch.bytes().filter_map(|byte| self.marks.get(byte)).find(|&&mark| mark != 0) {
                 return Some((touch, &self.reasons[*mark as usize - 1]));
             }

@@ -34,6 +34,7 @@ impl Machine<'_> {
                 StatementKind::Evaluate(expression) => test = Some(self.evaluator().value(expression)?),
                 StatementKind::Point { pointer, target } => self.point(pointer, target.as_deref())?,
                 StatementKind::Action(action) => self.act(action)?,
+                StatementKind::Promise(_) => {}
                 StatementKind::Call(call) => {
                     if self.call(block, call, observer)? == Destination::Halt {
                         return Ok(Destination::Halt);

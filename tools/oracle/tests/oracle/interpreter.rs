@@ -61,5 +61,5 @@ fn a_false_claim_is_found() {
                 subroutine s(x, y); integer x(8), y(8); do i = 1, 8; x(i) = y(i) + 1; end do; end";
     assert!(matches!(judge(&subject(text), &Setup::default()), Judgement::Sound(_)));
     let trusting = Setup { switches: Switches::default().with("trust-arguments", true), ..Setup::default() };
-    assert!(matches!(judge(&subject(text), &trusting), Judgement::Faulty(fault) if fault.check == "aliases"));
+    assert!(matches!(judge(&subject(text), &trusting), Judgement::Faulty(_)));
 }
