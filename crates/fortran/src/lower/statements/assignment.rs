@@ -88,7 +88,7 @@ impl<'a> Lowerer<'a> {
                 && (self.holds_absent_type(target.ty)
                     || self.is_finalizable(target.ty, self.entities[id].is_polymorphic()))
             {
-                value = self.stored(value)?;
+                value = self.stored_with_bounds(value)?;
                 self.finalize(&target)?;
             }
         }
@@ -124,19 +124,18 @@ impl<'a> Lowerer<'a> {
             OperandKind::Procedure(_) | OperandKind::Null => false,
         };
         if depends {
-            value = self.stored(value)?;
+            value = self.stored_with_bounds(value)?;
         }
         let bounds = (0..target.rank).map(|at| self.visible_bounds(&value, at)).collect::<Lowered<Vec<_>>>()?;
         let length = has_length.then(|| self.length(&value)).transpose()?;
         let is_missing = fold::not(self.read_facet(object, object.node, Facet::Status));
         let differs = differences.into_iter().map(|(old, new)| fold::test(Operator::NotEqual, old, new));
         let is_needed = differs.fold(is_missing, |any, next| fold::test(Operator::Or, any, next));
-        let renew = |this: &mut Self| this.set_descriptors(object, bounds, length).map(|()| this.give_storage(object));
-        if is_polymorphic {
-            renew(self)?
-        } else {
-            self.only_if(is_needed, renew)?
-        }
+        // A polymorphic variable is also renewed if its dynamic type changes.
+        let is_needed = if is_polymorphic { self.by_chance(&is_needed)? } else { is_needed };
+        self.only_if(is_needed, |this| {
+            this.set_descriptors(object, bounds, length).map(|()| this.give_storage(object))
+        })?;
         Ok(value)
     }
 

@@ -138,7 +138,7 @@ impl Lowerer<'_> {
         let Node { root, rank, cut, .. } = self.nodes[parent];
         let ty = self.stored_type(entity);
         let above: Vec<_> = self.path(parent).map(|node| self.nodes[node].entity).collect();
-        let is_cut = ty.record().is_some()
+        let is_cut = !matches!(ty, Ty::Basic(_))
             && (self.is_collapsed(ty)
                 || above.len() >= PATH_LENGTH
                 || self.nodes[root].size >= TREE_SIZE

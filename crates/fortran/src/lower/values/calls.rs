@@ -185,8 +185,9 @@ impl<'a> Lowerer<'a> {
             self.arguments(written, span)?
         };
 
-        let specific =
-            specifics.as_ref().and_then(|specifics| self.choose_specific(name, specifics, &arguments, is_unknown));
+        let specific = specifics
+            .as_ref()
+            .and_then(|specifics| self.choose_specific(name, specifics, &arguments, is_unknown || self.is_open()));
         let callable = match (specific, ty, intrinsic) {
             (Some(specific), ..) => specific,
             (None, Some(Ty::Record(record)), _) => {

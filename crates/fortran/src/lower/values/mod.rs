@@ -242,10 +242,14 @@ impl<'a> Lowerer<'a> {
         if constants.iter().all(Option::is_some) {
             return Ok(Operand::of_object(self.temporary(name, ty, &constants, like.span)?, ty));
         }
-        let entity = self.temporary_entity(name, ty, like.span)?;
-        (self.entities[entity].rank, self.entities[entity].is.allocatable) = (like.rank, true);
-        let object = self.whole(entity, like.span);
         let bounds = extents.into_iter().map(|extent| (Expr::integer(1, like.span), extent)).collect();
+        self.allocated_temporary(name, ty, bounds, like.span)
+    }
+
+    fn allocated_temporary(&mut self, name: &str, ty: Ty, bounds: Vec<(Expr, Expr)>, span: Span) -> Lowered<Operand> {
+        let entity = self.temporary_entity(name, ty, span)?;
+        (self.entities[entity].rank, self.entities[entity].is.allocatable) = (bounds.len(), true);
+        let object = self.whole(entity, span);
         self.set_descriptors(&object, bounds, None)?;
         self.give_storage(&object);
         Ok(Operand::of_object(object, ty))
@@ -254,6 +258,17 @@ impl<'a> Lowerer<'a> {
     /// A temporary that holds the value that an operand has now.
     pub(super) fn stored(&mut self, operand: Operand) -> Lowered<Operand> {
         let temporary = self.temporary_like("value", operand.ty, &operand)?;
+        self.store(&temporary, operand, None)?;
+        Ok(temporary)
+    }
+
+    /// Likewise, with the operand's own bounds.
+    pub(super) fn stored_with_bounds(&mut self, operand: Operand) -> Lowered<Operand> {
+        if operand.rank == 0 {
+            return self.stored(operand);
+        }
+        let bounds = (0..operand.rank).map(|at| self.visible_bounds(&operand, at)).collect::<Lowered<_>>()?;
+        let temporary = self.allocated_temporary("value", operand.ty, bounds, operand.span)?;
         self.store(&temporary, operand, None)?;
         Ok(temporary)
     }
