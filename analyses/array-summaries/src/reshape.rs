@@ -18,6 +18,9 @@ const UNKNOWN_ORIGIN: u32 = 1100;
 const POSITIONS: u32 = 1200;
 const END_OF_UNKNOWNS: u32 = 1300;
 
+/// The most small elements that are put together to cover a large one.
+const MAX_PARTS: u64 = 4;
+
 fn old(at: usize) -> Atom {
     Atom::Free(OLD_SUBSCRIPTS + at as u32)
 }
@@ -102,7 +105,7 @@ impl Reshape {
         if is_empty(set.set()) {
             return May::empty(self.to.rank());
         }
-        let cases = self.cases(set.set());
+        let cases = self.cases(set.set(), None);
         let image = set.map(|set| self.image(set, cases.iter()));
         if cases.iter().all(Builder::is_exact) { image } else { image.into_inexact() }
     }
@@ -112,12 +115,20 @@ impl Reshape {
         if self.is_identity() {
             return set.clone();
         }
-        if is_empty(set.set()) || !self.covers_elements() {
-            return Must::inexact(Set::empty(self.to.rank()));
+        let image = |part| {
+            let cases = self.cases(set.set(), part);
+            let image = set.map(|set| self.image(set, cases.iter().filter(|case| case.is_exact())));
+            if cases.iter().all(Builder::is_exact) { image } else { image.into_inexact() }
+        };
+        // A larger element is written if each of its parts is, as a complex number is by two reals.
+        let parts = self.from.element.zip(self.to.element).filter(|&(from, to)| from > 0 && to % from == 0);
+        let parts = parts.map(|(from, to)| to / from).filter(|&parts| parts <= MAX_PARTS).unwrap_or(0);
+        match is_empty(set.set()) {
+            false if self.covers_elements() => Some(image(None)),
+            false => (0..parts as i64).map(|part| image(Some(part))).reduce(|a, b| a.intersect(&b)),
+            true => None,
         }
-        let cases = self.cases(set.set());
-        let image = set.map(|set| self.image(set, cases.iter().filter(|case| case.is_exact())));
-        if cases.iter().all(Builder::is_exact) { image } else { image.into_inexact() }
+        .unwrap_or_else(|| Must::inexact(Set::empty(self.to.rank())))
     }
 
     /// All four sets.
@@ -141,7 +152,8 @@ impl Reshape {
         relation.intersect(&as_condition(set)).eliminate_params(is_unknown)
     }
 
-    fn cases(&self, set: &Atoms) -> Cases {
+    /// With a `part`, a new element is related only to the smaller old one that is that part of it.
+    fn cases(&self, set: &Atoms, part: Option<i64>) -> Cases {
         let origin = match &self.kind {
             Kind::Sequence(origin) => origin,
             Kind::Section(relation) => return vec![relation.clone()],
@@ -156,7 +168,7 @@ impl Reshape {
             })
         };
         let origin: Vec<_> = origin.iter().enumerate().map(&mut known).collect();
-        let sequence = Sequence { from: &self.from, to: &self.to, origin: &origin, set, old: as_condition(set) };
+        let sequence = Sequence { from: &self.from, to: &self.to, origin: &origin, set, old: as_condition(set), part };
         sequence.from(0, start, 0).unwrap_or_else(|| vec![self.to.within_bounds().inexact()])
     }
 }
@@ -169,6 +181,7 @@ struct Sequence<'a> {
     set: &'a Atoms,
     /// The same set, as a condition on the old subscripts.
     old: Atoms,
+    part: Option<i64>,
 }
 
 impl Sequence<'_> {
@@ -240,6 +253,9 @@ impl Sequence<'_> {
         let (from, to) = (i64::try_from(self.from.element?).ok()?, i64::try_from(self.to.element?).ok()?);
         let new = Poly::from(Atom::Free(POSITIONS + 1));
         let (old_start, new_start) = (position.scaled(from, 1)?, new.scaled(to, 1)?);
+        if let Some(part) = self.part {
+            return Some((new, case.equal(&old_start, new_start.offset(part * from).as_ref())));
+        }
         Some((new, case.less(&new_start, &old_start.offset(from)?).less(&old_start, &new_start.offset(to)?)))
     }
 

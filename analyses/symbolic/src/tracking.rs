@@ -2,7 +2,7 @@
 
 use doall_aliases::Aliasing;
 use doall_framework::Collected;
-use doall_ir::{IdSet, IdVec, Layout, ProcedureId, Program, Type, VariableId, ZoneId};
+use doall_ir::{AreaId, IdSet, IdVec, Layout, ProcedureId, Program, Type, VariableId, ZoneId};
 use doall_mod_ref::ModRef;
 
 /// How a zone's value is read.
@@ -34,7 +34,8 @@ impl Tracking {
         }
         let unstable = |procedure| {
             let modified = &effects.of_procedure(procedure).modified;
-            let changes = |area: doall_ir::AreaId| program[area].zones().any(|zone| modified.contains(program, zone));
+            // Unseen code is trusted not to change a global that is an argument of an active call, as the standard says.
+            let changes = |area: AreaId| program[area].zones().any(|zone| modified.listed().contains(zone));
             let pairs = aliasing.pairs(procedure).flat_map(|(a, b)| [(a, b), (b, a)]);
             pairs.filter(|&(_, other)| changes(other)).flat_map(|(area, _)| program[area].zones()).collect()
         };

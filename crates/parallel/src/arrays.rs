@@ -2,7 +2,7 @@
 
 use doall_array_summaries::Sections;
 use doall_constraints::Atoms;
-use doall_framework::ClaimKind;
+use doall_framework::{ClaimKind, Component};
 use doall_index_arrays::INDEX_ARRAYS;
 use doall_ir::AreaId;
 use doall_sets::{May, Set};
@@ -64,11 +64,15 @@ impl Iterations<'_> {
             .find(|&kind| self.carries(kind, sections.write.set(), &exposed))
     }
 
+    /// The elements that an iteration may write and the last one may not.
+    pub(crate) fn lost_writes(&self, area: AreaId, sections: &Sections) -> Option<Atoms> {
+        let earlier = self.clipped(area, &self.other(sections.write.set())).intersect(&self.is_last()?);
+        Some(May::inexact(earlier).subtract(&sections.must).into_set())
+    }
+
     /// Whether the last iteration must write all that any other may.
     fn last_overwrites(&self, area: AreaId, sections: &Sections) -> bool {
-        let Some(is_last) = self.is_last() else { return false };
-        let earlier = May::inexact(self.clipped(area, &self.other(sections.write.set())).intersect(&is_last));
-        !self.may_exist(earlier.subtract(&sections.must).set())
+        self.lost_writes(area, sections).is_some_and(|lost| !self.may_exist(&lost))
     }
 
     /// Whether each iteration must write all of an area.
@@ -99,7 +103,7 @@ impl<'a> LoopTest<'a> {
         if let Some(reduction) = self.can_copy(area).then(|| self.reduction(area)).flatten() {
             return reduction;
         }
-        let component = if self.program[area].is_scalar() { SCALAR_PRIVATIZATION } else { ARRAY_PRIVATIZATION };
+        let component = self.privatization_of(area);
         let crossing =
             self.uses(area).find_map(|(clone, sections)| Some((clone.cx.instance, clone.crossing(area, sections)?)));
         let is_scratch = crossing.is_none() && self.can_copy(area) && self.is_on(component);
@@ -152,8 +156,12 @@ impl<'a> LoopTest<'a> {
         is_apart
     }
 
+    pub(crate) fn privatization_of(&self, area: AreaId) -> Component {
+        if self.program[area].is_scalar() { SCALAR_PRIVATIZATION } else { ARRAY_PRIVATIZATION }
+    }
+
     /// Whether an area looks like scratch space, which each iteration both writes and reads.
-    fn looks_like_scratch(&self, area: AreaId) -> bool {
+    pub(crate) fn looks_like_scratch(&self, area: AreaId) -> bool {
         self.uses(area).all(|(_, sections)| sections.read != sections.exposed)
     }
 

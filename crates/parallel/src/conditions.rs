@@ -3,7 +3,7 @@
 //! Each obstacle is a set of points over two iterations and the loop's invariants. Projected on the invariants that
 //! variables hold where the loop is entered, it becomes the inputs for which the loop must stay serial.
 
-use doall_array_summaries::{ArrayShape, Overlap, Reshape};
+use doall_array_summaries::{ArrayShape, Overlap, Reshape, Sections};
 use doall_constraints::{Atoms, poly_of, where_true};
 use doall_framework::{Component, Preset};
 use doall_ir::{AreaId, Operator, Origin, Shape, Type, VariableId, ZoneId};
@@ -14,7 +14,7 @@ use crate::arrays::Dependence;
 use crate::formula::Formulas;
 use crate::iterations::Iterations;
 use crate::tester::LoopTest;
-use crate::{Formula, ObstacleCode, Test};
+use crate::{Formula, ObstacleCode, Private, Test, Verdict};
 
 /// Leaves to run time what the inputs decide.
 pub const RUNTIME_TESTS: Component =
@@ -39,27 +39,68 @@ pub(crate) struct Search<'t, 'a> {
 }
 
 impl<'a> LoopTest<'a> {
-    /// Tests that rule out every obstacle, if there are any that some inputs pass.
-    pub(crate) fn runtime_tests(&self) -> Option<Vec<Test>> {
+    /// Makes this loop conditional, if there are tests that rule out every obstacle and that some inputs pass.
+    pub(crate) fn try_runtime_tests(&mut self) -> Option<()> {
         use ObstacleCode::*;
         let mut areas = Vec::new();
-        for obstacle in &self.found.obstacles {
-            match (obstacle.code, obstacle.area) {
+        for obstacle in self.is_on(RUNTIME_TESTS).then_some(&self.found.obstacles)? {
+            match (obstacle.code, obstacle.area.filter(|&area| self.tester.summaries.covers(area))) {
                 (Stop | InputOutput | AbsentProcedure | HiddenState | RetainedLocal | Alias, _) => {}
-                (FlowDependence | AntiDependence | OutputDependence | LastValue, Some(area))
-                    if self.tester.summaries.covers(area) =>
-                {
-                    areas.push(area);
-                }
+                (FlowDependence | AntiDependence | OutputDependence | LastValue, Some(area)) => areas.push(area),
                 _ => return None,
             }
         }
         self.pointer_pairs().is_empty().then_some(())?;
 
+        // Scratch space stays private whether or not its tests pass, so one thread needs it copied in.
+        let (scratch, shared): (Vec<_>, Vec<_>) = areas.into_iter().partition(|&area| self.is_scratch(area));
+        let copies: Vec<_> = scratch.iter().map(|&area| self.private(area, true, self.is_live_after(area))).collect();
+        let proved = self.found.private.len();
+        self.found.private.extend(copies.iter().cloned());
+        let Some(tests) = self.runtime_tests(&shared, &copies) else {
+            self.found.private.truncate(proved);
+            return None;
+        };
+        scratch.into_iter().for_each(|area| self.need(self.privatization_of(area)));
+        self.need(RUNTIME_TESTS);
+        self.found.private.sort_by_key(|private| &self.program[private.variable].name);
+        (self.found.verdict, self.found.condition) = (Verdict::Conditional, tests);
+        self.prepare_serial_path();
+        Some(())
+    }
+
+    /// Whether an area can only be freed by copies, since all iterations write the same elements.
+    fn is_scratch(&self, area: AreaId) -> bool {
+        let is_fixed = |(clone, sections): (&Iterations<'_>, &Sections)| {
+            !sections.must.set().pieces().is_empty()
+                && !sections.must.set().params().iter().any(|it| clone.sweep.varies(it))
+        };
+        self.is_on(self.privatization_of(area))
+            && self.can_copy(area)
+            && self.looks_like_scratch(area)
+            && self.uses(area).all(is_fixed)
+    }
+
+    /// When a test fails the loop goes down paths that the summaries do not describe, so no copy may start unset.
+    fn prepare_serial_path(&mut self) {
+        let has = |code| self.found.obstacles.iter().any(|obstacle| obstacle.code == code);
+        let is_reached = |&area: &AreaId| self.program.is_global(area) && self.is_copied(area);
+        let mut modified = self.effects.modified.listed().iter().map(|zone| self.program[zone].area);
+        let needs_original = has(ObstacleCode::AbsentProcedure) && modified.any(|area| is_reached(&area));
+        if has(ObstacleCode::Stop) {
+            let live = self.tester.live.first(self.program, self.procedure).before_block(self.declared().header);
+            for private in &mut self.found.private {
+                private.copy_in |= live.is_none_or(|live| live.touches(self.program, private.variable));
+            }
+        }
+        self.found.needs_original = needs_original;
+    }
+
+    fn runtime_tests(&self, shared: &[AreaId], copies: &[Private]) -> Option<Vec<Test>> {
         let (mut tests, mut is_useful) = (Vec::new(), false);
         for clone in &self.clones {
             let mut search = Search::new(self, clone);
-            let is_hopeful = search.rule_out(&areas).is_some();
+            let is_hopeful = search.rule_out(shared, copies).is_some();
             is_useful |= is_hopeful;
             if !is_hopeful {
                 (search.bad, search.scans) = (vec![Polyhedron::universe(0)], Vec::new());
@@ -144,11 +185,19 @@ impl<'t, 'a> Search<'t, 'a> {
         Some(())
     }
 
-    fn rule_out(&mut self, areas: &[AreaId]) -> Option<()> {
+    fn rule_out(&mut self, shared: &[AreaId], copies: &[Private]) -> Option<()> {
         for (_, when) in self.test.hazards_in(self.clone) {
             self.exclude(&self.inputs(when.set()), &Set::universe(0))?;
         }
-        for &area in areas {
+        for copy in copies {
+            let Some(sections) = self.clone.sections(copy.area) else { continue };
+            let (writes, exposed) = (sections.write.set(), self.clone.clipped(copy.area, sections.exposed.set()));
+            let lost = if copy.copy_out { self.clone.lost_writes(copy.area, sections)? } else { Set::empty(0) };
+            for points in [self.clone.common(writes, &exposed), self.clone.common(&exposed, writes), lost] {
+                self.exclude(&self.inputs(&points), &sections.must.set().domain())?;
+            }
+        }
+        for &area in shared {
             let Some(sections) = self.clone.sections(area) else { continue };
             let (writes, reads) = (sections.write.set(), sections.read.set());
             if !self.scan(writes, reads) {

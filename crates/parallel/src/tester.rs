@@ -19,7 +19,7 @@ use doall_symbolic::{NONLINEAR_SUBSCRIPTS, SECOND_ORDER_INDUCTION, Symbolic, Sym
 
 use crate::iterations::Iterations;
 use crate::premises::Given;
-use crate::{Induction, LoopVerdict, Obstacle, ObstacleCode, Private, RUNTIME_TESTS, Reduction, Verdict};
+use crate::{Induction, LoopVerdict, Obstacle, ObstacleCode, Private, Reduction, Verdict};
 
 /// The results that verdicts rest on.
 pub(crate) struct Tester {
@@ -216,11 +216,7 @@ impl<'a> LoopTest<'a> {
         }
         if self.found.obstacles.is_empty() {
             self.found.verdict = Verdict::Parallel;
-        } else if let Some(tests) = self.is_on(RUNTIME_TESTS).then(|| self.runtime_tests()).flatten() {
-            self.need(RUNTIME_TESTS);
-            (self.found.verdict, self.found.condition) = (Verdict::Conditional, tests);
-            self.prepare_serial_path();
-        } else {
+        } else if self.try_runtime_tests().is_none() {
             self.try_pipeline(|id| inner[id].as_ref());
         }
         let mut modified = self.effects.modified.listed().iter().map(|zone| self.program[zone].area);
@@ -237,21 +233,6 @@ impl<'a> LoopTest<'a> {
             (found.needs, found.claims) = (Vec::new(), Vec::new());
         }
         found
-    }
-
-    /// When a test fails the loop goes down paths that the summaries do not describe, so no copy may start unset.
-    fn prepare_serial_path(&mut self) {
-        let has = |code| self.found.obstacles.iter().any(|obstacle| obstacle.code == code);
-        let is_reached = |&area: &AreaId| self.program.is_global(area) && self.is_copied(area);
-        let mut modified = self.effects.modified.listed().iter().map(|zone| self.program[zone].area);
-        let needs_original = has(ObstacleCode::AbsentProcedure) && modified.any(|area| is_reached(&area));
-        if has(ObstacleCode::Stop) {
-            let live = self.tester.live.first(self.program, self.procedure).before_block(self.declared().header);
-            for private in &mut self.found.private {
-                private.copy_in |= live.is_none_or(|live| live.touches(self.program, private.variable));
-            }
-        }
-        self.found.needs_original = needs_original;
     }
 
     /// Whether a callee may use an array as an array.
