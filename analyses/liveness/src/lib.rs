@@ -5,13 +5,18 @@
 //!
 //! This crate must not know anything that an outside plugin could not use.
 
+use std::sync::Arc;
+
+use doall_aliases::{Aliases, Aliasing};
 use doall_framework::{
-    Analysis, Context, Direction, Effect, GenKill, GenKillProblem, Result, Session, Solution, Zones,
+    Analysis, Context, Direction, Effect, GenKill, GenKillProblem, Result, Session, Site, Solution, Zones,
 };
 use doall_ir::{Access, LoopId, ProcedureId, Program, Statement, ZoneId};
 
 /// The live-variable analysis.
-pub struct Liveness;
+pub struct Liveness {
+    aliasing: Arc<Aliasing>,
+}
 
 /// The live zones at each point, and the `⟨Gen, Kill⟩` of each region.
 pub type LiveZones = Solution<GenKillProblem<Liveness>>;
@@ -22,7 +27,7 @@ impl Analysis for Liveness {
     type Output = LiveZones;
 
     fn run(session: &Session) -> Result<LiveZones> {
-        session.solve(GenKillProblem(Liveness))
+        session.solve(GenKillProblem(Liveness { aliasing: session.get::<Aliases>()? }))
     }
 }
 
@@ -39,6 +44,17 @@ impl GenKill for Liveness {
             Access::Globals => effect.gains.add_globals(),
         });
         effect
+    }
+
+    /// A callee cannot see the other names that its caller has for some storage, so each is live if one is.
+    fn down_call(&self, site: &Site<'_>, live: &Zones) -> Zones {
+        let (program, mut all) = (site.caller.program, live.clone());
+        for (area, other) in self.aliasing.pairs(site.caller.id).flat_map(|(a, b)| [(a, b), (b, a)]) {
+            if program[area].zones().any(|zone| live.contains(program, zone)) {
+                all.add_all(&program[other].zones().collect());
+            }
+        }
+        all.down_may(site)
     }
 
     /// Nothing is live when the main program ends. An unknown caller may read all that it can reach.

@@ -43,6 +43,11 @@ pub trait GenKill: Send + Sync {
     /// The zones that have the property in the context of the main program, or of a procedure with unknown callers.
     fn initial(&self, cx: Context<'_>) -> Zones;
 
+    /// *DownCall*: the zones of a callee that these zones of its caller may be.
+    fn down_call(&self, site: &Site<'_>, value: &Zones) -> Zones {
+        value.down_may(site)
+    }
+
     /// Adjusts the context of a procedure, to add what its own locals start with, say.
     fn enter(&self, _cx: Context<'_>, context: Zones) -> Zones {
         context
@@ -117,7 +122,7 @@ impl<P: GenKill> TopDown for GenKillProblem<P> {
     }
 
     fn down_call(&self, site: &Site<'_>, value: &Zones) -> Zones {
-        value.down_may(site)
+        self.0.down_call(site, value)
     }
 
     fn enter(&self, cx: Context<'_>, context: Zones) -> Zones {
