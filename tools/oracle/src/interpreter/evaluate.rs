@@ -2,13 +2,16 @@
 
 use std::borrow::Cow;
 
-use doall_ir::{Expr, ExprKind, Operator, Place, Subscript, Type, VariableId};
+use doall_ir::{Expr, ExprKind, Operator, Origin, Place, Subscript, Type, VariableId};
 use smallvec::{SmallVec, smallvec};
 
 use super::memory::size_of;
 use super::state::{Extents, HANDLE, Meaning, has_handle};
 use super::value::{apply, elementwise};
 use super::{Address, Binding, Elements, Extent, Moment, Rejection, Result, Scalar, State, Touch, Value, intrinsics};
+
+/// The first index of a temporary whose bounds the IR does not give.
+const UNKNOWN_LOWER_BOUND: i64 = -2;
 
 /// Reads memory, and records the reads if it has a log.
 pub(super) struct Evaluator<'s, 'p> {
@@ -126,7 +129,11 @@ impl<'s> Evaluator<'s, '_> {
     pub(super) fn extents(&mut self, variable: VariableId) -> Result<Extents> {
         let mut extents = Extents::new();
         for dimension in &self.state.program[variable].dimensions {
-            let lower = self.integer(dimension.lower.as_ref().ok_or(Rejection::Unsupported("ragged arrays"))?)?;
+            let lower = match &dimension.lower {
+                Some(lower) => self.integer(lower)?,
+                None if self.state.program[variable].origin == Origin::Temporary => UNKNOWN_LOWER_BOUND,
+                None => return Err(Rejection::Unsupported("ragged arrays")),
+            };
             let upper = dimension.upper.as_ref().map(|upper| self.integer(upper)).transpose()?;
             extents.push(Extent { lower, count: upper.map(|upper| trip_count(lower, upper, 1)) });
         }
