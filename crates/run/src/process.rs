@@ -126,3 +126,19 @@ impl Drop for Group {
         SIGNALS.count_groups(-1);
     }
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    /// The pipe ends only when the last process that holds it has gone.
+    #[test]
+    fn the_time_limit_kills_children_too() {
+        let ((mut reader, writer), log) = (std::io::pipe().unwrap(), tempfile::NamedTempFile::new().unwrap());
+        let (mut command, limit) = (Command::new("sh"), Duration::from_millis(300));
+        command.args(["-c", "exec 3>&0; (sleep 60; echo survived >&3) & wait"]).stdin(writer);
+        assert_eq!(run(&mut command, [log.path(); 2], limit).unwrap().0, Ending::TimedOut(limit));
+        drop(command);
+        assert_eq!(std::io::read_to_string(&mut reader).unwrap(), "");
+    }
+}
