@@ -3,7 +3,10 @@
 //! To join, an analysis adds a module with a [`Check`], and a line to [`ALL`].
 
 mod aliases;
+mod bounds;
 mod constraints;
+mod dependences;
+mod in_out;
 mod index_arrays;
 mod liveness;
 mod mod_ref;
@@ -38,5 +41,8 @@ pub const ALL: &[(&str, Start)] = &[
     ("constraints", constraints::start),
     ("index-arrays", index_arrays::start),
     ("array-summaries", summaries::start),
+    ("bounds", bounds::start),
+    ("in-out", in_out::start),
+    ("dependences", dependences::start),
     ("verdicts", verdicts::start),
 ];
