@@ -104,9 +104,10 @@ impl Generator {
         for _ in 0..self.pick(&[1, 1, 1, 2]) {
             motifs::weave(self, &mut plan);
         }
-        let body = if plan.has_jumps { plan.body } else { self.disguise(plan.body, 15) };
+        let (of_body, of_loop) = if plan.has_jumps { (0, 0) } else { (15, 10) };
+        let body = self.disguise(plan.body, of_body);
         let whole = vec![self.leave(body, plan.has_jumps)];
-        [plan.before, self.disguise(whole, 10), plan.after].concat()
+        [plan.before, self.disguise(whole, of_loop), plan.after].concat()
     }
 }
 
