@@ -15,8 +15,17 @@ const CHECKS: &[Code] = codes! {
         "Set it on every path that leads to the use.";
     "out-of-bounds", "A subscript lies outside the array's declared bounds.",
         "Correct the subscript, the loop's limits or the declaration.";
-    "dead-code", "A statement never runs, or nothing uses what it computes.",
-        "Remove it, or correct the code that was meant to reach or use it.";
+    "dead-code", "Nothing uses what a statement computes.",
+        "Remove it, or correct the code that was meant to use it.";
+    "unreachable-code", "No path leads to a statement.",
+        "Remove it, or correct the jump or test that bypasses it.";
+    "evaluation-order", "A function changes a variable that its own statement uses, so the result depends on the compiler.",
+        "Call the function in a statement of its own.";
+    "aliased-arguments", "A call gives its callee two names for storage that the callee writes.",
+        "Pass a copy for one of them.";
+    "common-size", "A named COMMON block has different sizes in different procedures.",
+        "Declare it once, in an included file or a module.";
+    "directive", "A directive is malformed, or the code contradicts what it promises.", "Correct it or remove it.";
 };
 
 /// What can be wrong with the input of any command.
@@ -48,6 +57,10 @@ pub(crate) fn groups() -> [(&'static str, Vec<Code>); 3] {
     [("Obstacles", obstacles()), ("Checks", CHECKS.to_vec()), ("Input", INPUT.to_vec())]
 }
 
+pub(crate) fn diagnostics() -> Vec<Code> {
+    [CHECKS, INPUT].concat()
+}
+
 pub(crate) fn all() -> Vec<Code> {
-    groups().into_iter().flat_map(|(_, codes)| codes).collect()
+    [obstacles(), diagnostics()].concat()
 }

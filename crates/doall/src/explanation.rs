@@ -1,8 +1,11 @@
 //! Gathers the evidence for a verdict.
 
-use doall_array_summaries::ArraySummaries;
+use std::collections::BTreeSet;
+
+use doall_array_summaries::{ArraySummaries, Summaries};
 use doall_dependences::{Dependences, Edge};
-use doall_framework::{Fact, Result, Scope, Show, Switches};
+use doall_framework::{Result, Scope, Show, Switches};
+use doall_ir::Program;
 use doall_parallel::{LoopVerdict, Parallelism, Private, Verdict};
 use doall_report::{Dependence, Explanation, Section};
 
@@ -20,7 +23,7 @@ pub(crate) fn explain(project: &Project, found: &LoopVerdict) -> Result<Explanat
         subject: document::entry(program, found),
         copied_in: names(|it| it.copy_in),
         copied_out: names(|it| it.copy_out),
-        sections: sections(&summaries.facts(program, found.procedure, Scope::Loop(found.id))),
+        sections: sections(program, &summaries, found),
         dependences: dependences(project, found)?,
         freed_by: freed_by.unwrap_or_default(),
         freed_to: freed_to.map(document::verdict),
@@ -44,10 +47,27 @@ fn dependences(project: &Project, found: &LoopVerdict) -> Result<Vec<Dependence>
     Ok(all)
 }
 
-/// The sections of one iteration, among the array summaries' facts about a loop.
-pub(crate) fn sections(facts: &[Fact]) -> Vec<Section> {
-    let of_iteration = facts.iter().filter(|fact| fact.fields.get("part").is_some_and(|part| part == "iteration"));
-    of_iteration.filter_map(|fact| serde_json::from_value(fact.fields.clone().into()).ok()).collect()
+/// What one iteration does to the arrays that the loop writes, by array. What holds in every clone names none.
+pub(crate) fn sections(program: &Program, summaries: &Summaries, found: &LoopVerdict) -> Vec<Section> {
+    let facts = summaries.facts(program, found.procedure, Scope::Loop(found.id)).into_iter();
+    let of_iteration = facts.filter(|fact| fact.fields.get("part").is_some_and(|part| part == "iteration"));
+    let mut all: Vec<Section> =
+        of_iteration.filter_map(|fact| serde_json::from_value(fact.fields.into()).ok()).collect();
+    let clones = all.iter().map(|it| it.clone).collect::<BTreeSet<_>>().len();
+    all.sort_by(|a, b| a.variable.cmp(&b.variable));
+    let mut sections = Vec::new();
+    for array in all.chunk_by(|a, b| a.variable == b.variable).filter(|array| array.iter().any(|it| it.kind == "write"))
+    {
+        for section in array {
+            let same: Vec<_> = array.iter().filter(|it| (&it.kind, &it.set) == (&section.kind, &section.set)).collect();
+            if same.len() < clones || std::ptr::eq(same[0], section) {
+                let mut section = section.clone();
+                section.clone = section.clone.filter(|_| same.len() < clones);
+                sections.push(section);
+            }
+        }
+    }
+    sections
 }
 
 /// Components that are off and would better the verdict, none of which can be spared, with that verdict.

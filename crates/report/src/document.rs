@@ -122,6 +122,9 @@ pub struct Loop {
     /// Why the loop is not parallel.
     #[serde(default)]
     pub obstacles: Vec<Obstacle>,
+    /// Its share of the run's time, from 0 to 1, if a profile was given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time_share: Option<f64>,
     /// The first line of the DO statement.
     #[serde(default)]
     pub statement: String,

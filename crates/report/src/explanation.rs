@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 use crate::palette::printable;
 use crate::{Code, Location, Loop, Obstacle, Palette, Verdict};
 
+/// How many obstacles are shown with their source lines.
+const MOST_IN_FULL: usize = 5;
+
 /// The loops that start on one line. There are several if the file is included more than once.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -100,9 +103,9 @@ impl fmt::Display for Page<'_> {
         writeln!(f, "{title} {}", self.palette.verdict(it.verdict, it.verdict.name()))?;
         writeln!(f, "{:8} | {}", it.line, printable(&it.statement))?;
         self.part(f, "It runs in parallel if", it.condition.iter().cloned().collect())?;
-        for obstacle in &it.obstacles {
-            self.obstacle(f, obstacle)?;
-        }
+        let (first, others) = it.obstacles.split_at(it.obstacles.len().min(MOST_IN_FULL));
+        first.iter().try_for_each(|obstacle| self.obstacle(f, obstacle))?;
+        self.part(f, "Further obstacles", others.iter().map(in_a_line).collect())?;
         self.part(
             f,
             "Distances in iterations, the outermost loop first",
@@ -153,11 +156,15 @@ impl Page<'_> {
             let value = value.map_or(String::new(), |it| format!(", which starts each iteration as {}", it.value));
             let first = if copied_in.contains(name) { ", filled from the original" } else { "" };
             let last = if copied_out.contains(name) { ", and its last value kept" } else { "" };
-            format!("a private copy of {name}{value}{first}{last}")
+            format!("{value}{first}{last}")
         };
+        let (plain, special): (Vec<_>, Vec<_>) =
+            subject.private.iter().cloned().partition(|name| private(name).is_empty());
+        let plain = (!plain.is_empty()).then(|| format!("a private copy of {}", plain.join(", ")));
+        let special = special.iter().map(|name| format!("a private copy of {name}{}", private(name)));
         let reductions =
             subject.reductions.iter().map(|it| format!("a reduction of {} by {}", it.variable, it.operator));
-        subject.private.iter().map(private).chain(reductions).collect()
+        plain.into_iter().chain(special).chain(reductions).collect()
     }
 
     fn remedies(&self) -> Vec<String> {
@@ -178,6 +185,12 @@ fn dependence(Dependence { variable, from, to, kind, distance }: &Dependence) ->
     };
     let distance = distance.iter().map(interval).collect::<Vec<_>>().join(", ");
     format!("{kind:6} {variable} from line {from} to line {to}: ({distance})")
+}
+
+fn in_a_line(obstacle: &Obstacle) -> String {
+    let places: Vec<_> = obstacle.locations.iter().map(|it| format!("{}:{}", it.file, it.line)).collect();
+    let places = if places.is_empty() { String::new() } else { format!(" ({})", places.join(", ")) };
+    format!("{}: {}{places}", obstacle.code, obstacle.message)
 }
 
 fn section(section: &Section) -> String {

@@ -8,6 +8,9 @@ use crate::{Cell, Loop, Palette, Report, Table, Tally, Verdict};
 /// How many private variables a line names before it counts the rest.
 const MOST_NAMES: usize = 8;
 
+/// The longest test that a line spells out.
+const LONGEST_TEST: usize = 60;
+
 /// A number with its noun, such as `1 loop` or `2 loops`.
 pub(crate) fn counted(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -51,8 +54,10 @@ impl Loop {
             return format!("{}{more}", first.message);
         }
         let is_induction = |name: &String| self.inductions.iter().any(|it| it.variable == *name);
+        let spelt =
+            |test: &String| if test.len() > LONGEST_TEST { "a test at run time passes" } else { test }.to_owned();
         let lists = [
-            ("if", self.condition.iter().cloned().collect::<Vec<_>>()),
+            ("if", self.condition.iter().map(spelt).collect::<Vec<_>>()),
             ("private", self.private.iter().filter(|name| !is_induction(name)).cloned().collect()),
             ("reduction", self.reductions.iter().map(|it| format!("{} ({})", it.variable, it.operator)).collect()),
             ("induction", self.inductions.iter().map(|it| it.variable.clone()).collect()),
@@ -126,12 +131,16 @@ impl Report {
 
     /// A table of the loops, and a total.
     pub fn to_markdown(&self) -> String {
+        format!("{}\n{}\n", self.table().to_markdown(), self.tally())
+    }
+
+    pub(crate) fn table(&self) -> Table {
         let row = |it: &Loop| {
             let title = format!("{}{}", "· ".repeat(it.depth.saturating_sub(1)), it.title());
             let place = [it.file.as_str().into(), it.line.into(), it.procedure.as_str().into()];
             place.into_iter().chain([title.into(), it.verdict.name().into(), it.brief().into()]).collect()
         };
         let headings = ["file", "line", "procedure", "loop", "verdict", "detail"];
-        format!("{}\n{}\n", Table::new("Loops", &headings, self.loops.iter().map(row)).to_markdown(), self.tally())
+        Table::new("Loops", &headings, self.loops.iter().map(row))
     }
 }

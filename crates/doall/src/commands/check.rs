@@ -49,7 +49,7 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     let result = match arguments.format {
         Format::Text => check.to_text(invocation.terminal.palette(output)),
         Format::Json => doall_report::to_json(&check),
-        Format::Sarif => check.to_sarif(&codes::all()),
+        Format::Sarif => check.to_sarif(&codes::diagnostics()),
     };
     invocation.terminal.write(output, result)?;
     Ok(Status::failed_if(has_failed))

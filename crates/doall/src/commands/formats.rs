@@ -22,6 +22,7 @@ pub(crate) enum Format {
     Csv,
     Markdown,
     Sarif,
+    Html,
 }
 
 /// How a report or a suite is written, and where.
@@ -42,6 +43,7 @@ impl Presentation {
             Format::Json => to_json(suite),
             Format::Csv => suite.to_csv(),
             Format::Markdown => suite.to_markdown(),
+            Format::Html => suite.to_html(),
             Format::Sarif => suite.to_sarif(&codes::all()),
         };
         invocation.terminal.write(self.output.as_deref(), result)

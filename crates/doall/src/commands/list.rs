@@ -1,6 +1,6 @@
 //! `doall list`.
 
-use doall_framework::{Preset, Registry, Switches};
+use doall_framework::{Component, Preset, Registry, Switches};
 use doall_report::{Cell, Table};
 use serde_json::{Value, json};
 
@@ -46,10 +46,10 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     listings.retain(|listing| arguments.only.is_none_or(|only| only == listing.topic));
     let pages = |page: &dyn Fn(&Listing) -> String| listings.iter().map(page).collect::<Vec<_>>().join("\n");
     let result = match arguments.format {
-        Format::Text => pages(&|it| {
-            it.table(&["name", "preset", "summary", "components"]).to_text(invocation.terminal.palette(None))
-        }),
-        Format::Markdown => pages(&|it| it.table(&["name", "preset", "summary", "components", "remedy"]).to_markdown()),
+        Format::Text => {
+            pages(&|it| it.table(&["name", "preset", "summary", "adds"]).to_text(invocation.terminal.palette(None)))
+        }
+        Format::Markdown => pages(&|it| it.table(&["name", "preset", "summary", "adds", "remedy"]).to_markdown()),
         Format::Json => {
             let lists = listings.iter().map(|it| (it.title.to_lowercase(), it.entries.clone().into()));
             let schema = ("schema".to_owned(), Value::from(doall_report::SCHEMA));
@@ -63,8 +63,11 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
 fn listings(registry: &Registry) -> Vec<Listing> {
     let components = registry.components();
     let preset = |&preset: &Preset| {
-        let on = components.iter().filter(|&&component| Switches::new(preset).is_on(component));
-        json!({"name": preset.name(), "components": on.map(|component| component.name).collect::<Vec<_>>()})
+        let names = |is_so: &dyn Fn(Component) -> bool| {
+            components.iter().filter(|&&it| is_so(it)).map(|it| it.name).collect::<Vec<_>>()
+        };
+        let (all, added) = (names(&|it| Switches::new(preset).is_on(it)), names(&|it| it.preset == Some(preset)));
+        json!({"name": preset.name(), "components": all, "adds": added})
     };
     let analyses = registry.analyses().iter().map(|it| json!({"name": it.name, "summary": it.summary}));
     let switches = components

@@ -1,8 +1,8 @@
 //! `doall report`.
 
 use super::{Format, Invocation, Presentation, ProgramArguments};
-use crate::codes;
 use crate::failure::{Outcome, Status};
+use crate::{codes, exhibits};
 
 /// Give a verdict for each loop
 #[derive(clap::Args)]
@@ -33,6 +33,7 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
         Format::Csv => report.to_csv(),
         Format::Markdown => report.to_markdown(),
         Format::Sarif => report.to_sarif(&codes::all()),
+        Format::Html => report.to_html(&exhibits::exhibits(project)?, &codes::obstacles()),
     };
     invocation.terminal.write(output.as_deref(), result)?;
     Ok(Status::failed_if(project.has_errors()))

@@ -46,14 +46,15 @@ fn failed(job: &Job, reason: String) -> Entry {
 
 fn in_process(job: &Job, folder: &Path) -> Result<Entry, String> {
     let cannot_start = |error: &dyn std::fmt::Display| format!("cannot start doall: {error}");
-    let request = serde_json::to_vec(job).map_err(|error| cannot_start(&error))?;
+    let request = serde_json::to_string(job).map_err(|error| cannot_start(&error))?;
     let mut command = Command::new(std::env::current_exe().map_err(|error| cannot_start(&error))?);
     command.arg("suite-worker").current_dir(Path::new(".").join(folder)).env("NO_COLOR", "1");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().map_err(|error| cannot_start(&error))?;
     let (result, messages) = (drain(child.stdout.take()), drain(child.stderr.take()));
     // A worker that does not listen has ended, and its status says why.
-    let _ = child.stdin.take().map(|mut stdin| stdin.write_all(&request));
+    let mut lifeline = child.stdin.take();
+    let _ = lifeline.as_mut().map(|stdin| writeln!(stdin, "{request}"));
     let Ok(result) = result.recv_timeout(Duration::try_from_secs_f64(job.timeout).unwrap_or(Duration::MAX)) else {
         let _ = child.kill().and_then(|()| child.wait());
         return Err(format!("timed out after {} s", job.timeout));

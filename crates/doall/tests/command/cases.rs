@@ -1,0 +1,35 @@
+//! The labelled Fortran of the test suite. A new test there is a file with labels, and no Rust.
+
+use doall::testing::{check_labels, check_labels_in};
+
+/// The labels that doall is known to miss, by file and line.
+const KNOWN_MISSES: &[(&str, u32)] = &[];
+
+#[test]
+fn labels_hold() {
+    let findings = check_labels(&doall::registry(), crate::repository().join("testsuite/cases"));
+    assert!(findings.labels > 0 && findings.wrong.is_empty(), "{findings}");
+    let is_known = |it: &doall::testing::Finding| {
+        KNOWN_MISSES.iter().any(|known| it.path.ends_with(known.0) && it.line == known.1)
+    };
+    assert!(findings.missed.iter().all(is_known), "{findings}");
+}
+
+#[test]
+fn false_and_missed_verdicts_are_told_apart() {
+    let source = "\
+real a(9)
+!? serial
+do i = 1, 9; a(i) = 1; end do
+!? parallel
+do i = 1, 9; print *, a(i); end do
+!? parallel needs array-reductions
+do i = 1, 9; a(i) = 2; end do
+!? paralel
+do i = 1, 9; a(i) = 3; end do
+!? parallel
+print *, a
+end
+";
+    insta::assert_snapshot!(check_labels_in(&doall::registry(), "a.f90", source));
+}
