@@ -9,6 +9,7 @@ mod limits;
 mod load;
 mod lower;
 mod options;
+pub mod outline;
 mod parser;
 mod preprocess;
 mod prescan;

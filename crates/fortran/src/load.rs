@@ -23,6 +23,8 @@ pub struct Loaded {
     pub procedures: IdVec<ProcedureId, ProcedureInfo>,
     /// The directives, sorted by place.
     pub directives: Vec<Directive>,
+    /// The layout of the text, and what its names mean.
+    pub outline: crate::outline::Outline,
 }
 
 /// How a procedure is written: what a rewriter must know to edit it.
@@ -85,5 +87,6 @@ pub fn load(inputs: &[Input], options: &Options) -> Loaded {
         files: parsed.infos,
         procedures: output.procedures,
         directives: output.directives,
+        outline: output.outline,
     }
 }

@@ -16,6 +16,7 @@ mod intrinsics;
 mod link;
 mod model;
 mod names;
+mod outline;
 mod statements;
 mod storage;
 mod values;
@@ -45,6 +46,7 @@ pub(crate) struct Output {
     pub mismatches: Vec<Diagnostic>,
     pub procedures: IdVec<ProcedureId, ProcedureInfo>,
     pub directives: Vec<Directive>,
+    pub outline: crate::outline::Outline,
 }
 
 /// The work is done on a thread of its own, which must not use rayon: the threads of the pool may all be waiting here.
@@ -163,6 +165,7 @@ impl<'a> Lowerer<'a> {
             self.lower_body(procedure);
         }
         self.link();
+        self.output.outline = self.outline();
         self.output
     }
 

@@ -70,6 +70,8 @@ pub(super) type Specific = (ScopeId, Name);
 pub(super) struct Scope<'a> {
     pub parent: Option<ScopeId>,
     pub home: Home,
+    /// The unit or interface body that it is the scope of.
+    pub unit: Option<&'a ast::Unit>,
     /// The construct that it is the scope of, if it is not that of a unit.
     pub construct: Option<Span>,
     pub names: FxHashMap<Name, Symbol<'a>>,

@@ -44,9 +44,16 @@ impl<'a> Lowerer<'a> {
         self.is_library = self.options.library || !self.output.draft.procedures.values().iter().any(|it| it.is_main);
     }
 
-    fn new_scope(&mut self, unit: &ast::Unit, parent: Option<ScopeId>, home: Home) -> ScopeId {
+    fn new_scope(&mut self, unit: &'a ast::Unit, parent: Option<ScopeId>, home: Home) -> ScopeId {
         let broken = unit.has_errors;
-        self.scopes.push(Scope { parent, home, is_unreadable: broken, is_distrusted: broken, ..Scope::default() })
+        self.scopes.push(Scope {
+            parent,
+            home,
+            unit: Some(unit),
+            is_unreadable: broken,
+            is_distrusted: broken,
+            ..Scope::default()
+        })
     }
 
     /// Declares a module, submodule or BLOCK DATA, whose variables last for the whole run.

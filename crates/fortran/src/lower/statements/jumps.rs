@@ -17,7 +17,7 @@ pub(super) fn labels_among(arguments: &[ast::Argument]) -> impl Iterator<Item = 
 }
 
 /// The labels that a statement may jump to, or lets another jump to.
-pub(super) fn labels_of(statement: &ast::Statement) -> impl Iterator<Item = Label> {
+pub(in crate::lower) fn labels_of(statement: &ast::Statement) -> impl Iterator<Item = Label> {
     let (labels, arguments): (&[Label], &[ast::Argument]) = match &statement.kind {
         StatementKind::GoTo(label) | StatementKind::Assign { label, .. } => (std::slice::from_ref(label), &[]),
         StatementKind::ComputedGoTo { targets, .. } | StatementKind::AssignedGoTo { targets, .. } => (targets, &[]),

@@ -20,6 +20,7 @@ use super::names::{StatementFunction, Symbol};
 use super::values::fold;
 use super::{Failure, Lowered, Lowerer, Mode, error};
 use crate::ast::{self, ArgumentValue, ExprKind, StatementKind};
+pub(super) use jumps::labels_of;
 pub(super) use loops::Range;
 
 /// The blocks directly inside a construct.
