@@ -4,7 +4,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 
-use crate::{BlockId, Id, IdVec, Procedure, ProcedureId, Regions};
+use crate::{BlockId, Id, IdSet, IdVec, Procedure, ProcedureId, Regions};
 
 /// A reachable call, with one of its targets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -77,6 +77,17 @@ impl CallGraph {
     /// The calls of a procedure.
     pub fn calls_to(&self, callee: ProcedureId) -> &[CallSite] {
         &self.callers[callee]
+    }
+
+    /// Some procedures, and all that they may call at any depth.
+    pub fn reached_from(&self, first: impl IntoIterator<Item = ProcedureId>) -> IdSet<ProcedureId> {
+        let (mut reached, mut pending) = (IdSet::new(), Vec::from_iter(first));
+        while let Some(next) = pending.pop() {
+            if reached.insert(next) {
+                pending.extend(self.calls[next].iter().map(|site| site.callee));
+            }
+        }
+        reached
     }
 
     /// The strongly connected components, callees first.

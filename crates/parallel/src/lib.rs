@@ -8,6 +8,7 @@
 mod accesses;
 mod aliases;
 mod arrays;
+pub mod choice;
 mod conditions;
 mod control;
 mod formula;

@@ -145,7 +145,7 @@ impl Tester {
     }
 
     /// The clones that may run a loop. If there is none, the loop is judged as if the tests around it were not there.
-    fn clones(&self, procedure: ProcedureId, id: LoopId) -> Vec<Iterations<'_>> {
+    pub(crate) fn clones(&self, procedure: ProcedureId, id: LoopId) -> Vec<Iterations<'_>> {
         let (program, clones) = (&*self.program, self.summaries.clones());
         // What holds for unknown callers holds for all.
         let most = if program.call_graph().is_open(procedure) { 1 } else { usize::MAX };
