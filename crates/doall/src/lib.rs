@@ -38,6 +38,7 @@ pub use doall_ir as ir;
 pub use doall_parallel as parallel;
 pub use doall_per_variable::{Domain, PerVariable};
 pub use doall_report as report;
+pub use doall_rewrite as rewrite;
 pub use doall_sets as sets;
 pub use project::Project;
 

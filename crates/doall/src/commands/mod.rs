@@ -8,6 +8,7 @@ mod formats;
 mod invocation;
 mod list;
 mod merge;
+mod parallelize;
 mod report;
 mod schema;
 mod show;
@@ -39,6 +40,7 @@ macro_rules! commands {
 commands! {
     Report => report,
     Explain => explain,
+    Parallelize => parallelize,
     Show => show,
     Check => check,
     Suite => suite,

@@ -1,0 +1,190 @@
+//! Copies of what the loop reaches by one name: by a clause where that is safe, and otherwise on the heap.
+
+use doall_fortran::outline::Meaning;
+use doall_ir::{Origin, Place, Span, VariableId};
+use doall_parallel::Private;
+use doall_parallel::choice::Reach;
+
+use super::formulas::When;
+use super::frames::{STACK_BYTES, object_bytes};
+use super::region::Region;
+use crate::scope::{deferred_shape, object_of};
+use crate::{Attempt, refuse, refuse_if};
+
+/// What a copy holds at first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Start {
+    Undefined,
+    Original,
+    Value(&'static str),
+}
+
+/// A thread's copy on the heap.
+pub(super) struct HeapCopy {
+    pub name: String,
+    /// The storage that it is a copy of.
+    pub original: String,
+}
+
+impl Region<'_, '_> {
+    /// The one variable of an area that the loop names, if there is one that it does not declare.
+    pub(super) fn sole_variable(&self, area: doall_ir::AreaId) -> Option<VariableId> {
+        let subject = self.subject;
+        let is_outside =
+            |&it: &VariableId| subject.program[it].construct.is_none_or(|it| it.start != subject.span().start);
+        let loops = &subject.program[subject.procedure].loops;
+        let inner = subject.plan.verdict.pipelined.and_then(|inner| Some(loops[inner].counter.as_ref()?.index));
+        subject.variables_in(area).iter().find(|it| is_outside(it) && ![subject.index(), inner].contains(&Some(*it)))
+    }
+
+    /// How the loop's text writes a variable.
+    pub(super) fn spelling(&self, variable: VariableId) -> Attempt<String> {
+        self.aliases.get(&variable).cloned().map_or_else(|| self.scope.name(variable), Ok)
+    }
+
+    pub(super) fn privatize(&mut self, private: &Private) -> Attempt {
+        let Some(variable) = self.sole_variable(private.area) else { return Ok(()) };
+        let start = if private.copy_in { Start::Original } else { Start::Undefined };
+        if self.takes_clause(variable)? || self.takes_clause_whole(variable) {
+            let is_part = self.scope.program[variable].origin != Origin::Declared;
+            let name = self.scope.object_name(variable)?.to_owned();
+            // Without FIRSTPRIVATE, a loop with no iteration may copy garbage back.
+            match private.copy_in || private.copy_out || is_part {
+                true => self.clauses.firstprivate.insert(name.clone()),
+                false => self.clauses.private.insert(name.clone()),
+            };
+            self.clauses.lastprivate.extend(private.copy_out.then_some(name));
+            return Ok(());
+        }
+        let HeapCopy { name, original } = self.copy_on_heap(variable, start)?;
+        if private.copy_out {
+            let flag = self.last_flag()?;
+            self.inner.close(format!("if ({flag}) {original} = {name}"));
+        }
+        Ok(())
+    }
+
+    /// Whether the loop stands in an ASSOCIATE that gives a variable's object another name, and uses that name.
+    fn is_associated(&self, variable: VariableId) -> bool {
+        let is_alias = |place: &&Place| {
+            let text = self.scope.program.sources().text(place.span).to_ascii_lowercase();
+            let name = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').next().unwrap_or_default();
+            self.scope.names.meaning(name) == Some(Meaning::Associate)
+        };
+        let (subject, object) = (self.subject, object_of(self.scope.loaded, variable));
+        let mut around = subject.loaded.procedures[subject.procedure].associations.iter();
+        around.any(|(construct, _, own)| construct.contains(subject.span()) && *own == object.name)
+            && subject
+                .places_in(subject.area_of(variable))
+                .iter()
+                .any(|place| is_alias(place) || !subject.span().to(subject.declared.end).contains(place.span))
+    }
+
+    /// Refuses a variable for which no copy under its name will do.
+    pub(super) fn check_copy(&self, variable: VariableId) -> Attempt {
+        let declared = &self.scope.program[variable];
+        refuse_if(declared.is_optional, || format!("{} is optional, and may have no storage to copy", declared.name))?;
+        refuse_if(self.is_associated(variable), || format!("it reaches {} by an associate name", declared.name))
+    }
+
+    /// Whether a clause may name a variable. If so, its copy is counted against the stack.
+    pub(super) fn takes_clause(&mut self, variable: VariableId) -> Attempt<bool> {
+        let (subject, declared) = (self.subject, &self.scope.program[variable]);
+        let object = object_of(subject.loaded, variable);
+        self.check_copy(variable)?;
+        let is_sized = !subject.plan.reaches.iter().any(|(area, _)| *area == subject.area_of(variable));
+        let is_plain = declared.origin == Origin::Declared && !object.is_record && !object.is_in_namelist;
+        Ok(is_plain
+            && is_sized
+            && !self.renamed.contains(variable)
+            && (object.is_allocatable || declared.rank() == 0 || self.fits(declared.size())))
+    }
+
+    /// Whether a clause may name the whole record that a variable is a part of: the loop changes only private parts.
+    fn takes_clause_whole(&mut self, variable: VariableId) -> bool {
+        let (subject, outline) = (self.subject, &self.subject.loaded.outline);
+        let (id, object) = (outline.object_of(variable), object_of(subject.loaded, variable));
+        let is_part = |area: doall_ir::AreaId| outline.object_of(subject.program[area].variables[0]) == id;
+        let is_direct = |area| subject.privates().any(|it| it.area == area) && !subject.indirect_areas().contains(area);
+        let is_plain = object.is_record && !object.is_polymorphic && !object.is_pointer && !object.is_in_namelist;
+        let is_sized = object.rank == 0 || !subject.program.storage_of(subject.area_of(variable)).is_dummy();
+        let is_listed = self.scope.object_name(variable).is_ok_and(|name| self.clauses.firstprivate.contains(name));
+        is_plain
+            && is_sized
+            && subject.plan.modified.iter().filter(|&area| is_part(area)).all(is_direct)
+            && !subject.plan.aliased.iter().any(is_part)
+            && (is_listed || self.fits(object_bytes(subject.loaded, subject.procedure, id)))
+    }
+
+    fn fits(&mut self, bytes: Option<u64>) -> bool {
+        let total = bytes.map(|bytes| self.stack.saturating_add(bytes)).filter(|&total| total <= STACK_BYTES);
+        self.stack = total.unwrap_or(self.stack);
+        total.is_some()
+    }
+
+    /// Gives each thread a copy on the heap, under the name that the loop has for the variable.
+    pub(super) fn copy_on_heap(&mut self, variable: VariableId, start: Start) -> Attempt<HeapCopy> {
+        let (subject, declared) = (self.subject, &self.scope.program[variable]);
+        let written = match declared.origin {
+            Origin::Declared => self.scope.name(variable)?,
+            _ => self.name_component(variable)?,
+        };
+        let (name, rank) = (self.stand_in(variable, &written)?, declared.rank());
+        let reach = subject.plan.reaches.iter().find(|(area, _)| *area == subject.area_of(variable));
+        let mut original = written.clone();
+        match reach {
+            _ if rank == 0 => {}
+            None => self.inner.open(format!("allocate({name}, mold={written})")),
+            Some((_, Reach::UpTo(greatest))) => {
+                let (last, end) =
+                    (self.formula(greatest, When::BeforeLoop)?, self.scope.fresh(&format!("{written}_end")));
+                self.outer.declare(format!("integer(8) :: {end}"));
+                self.outer.open(format!("{end} = {last}"));
+                let range = |at| match at == rank {
+                    true => format!("lbound({written}, {at}):{end}"),
+                    false => format!("lbound({written}, {at}):ubound({written}, {at})"),
+                };
+                let allocation = format!("allocate({name}({}))", (1..=rank).map(range).collect::<Vec<_>>().join(", "));
+                self.inner.opening.extend(self.scope.with_intrinsics(&["lbound", "ubound"], vec![allocation]));
+                original = format!("{written}({}:{end})", ":, ".repeat(rank - 1));
+            }
+            Some(_) => return refuse(format!("the size of {written} is not known, so it cannot be copied")),
+        }
+        match start {
+            Start::Undefined => {}
+            Start::Original => self.inner.open(format!("{name}{} = {original}", deferred_shape(rank))),
+            Start::Value(value) => self.inner.open(format!("{name} = {value}")),
+        }
+        Ok(HeapCopy { name, original })
+    }
+
+    /// Declares a scalar or an allocatable for each thread, which the name `written` is to stand for in the loop.
+    pub(super) fn stand_in(&mut self, variable: VariableId, written: &str) -> Attempt<String> {
+        let is_captured = object_of(self.scope.loaded, variable).is_in_statement_function;
+        refuse_if(is_captured, || format!("a statement function would use {written} in place of its copy"))?;
+        let (name, rank) =
+            (self.scope.fresh(written.trim_start_matches("doall_")), self.scope.program[variable].rank());
+        let (ty, attribute) = (self.scope.type_like(variable, written)?, if rank == 0 { "" } else { ", allocatable" });
+        self.inner.declare(format!("{ty}{attribute} :: {name}{}", deferred_shape(rank)));
+        self.inner.associations.push(format!("{written} => {name}"));
+        Ok(name)
+    }
+
+    /// Gives a component a plain name all through the loop's text, since only a name can be made to mean a copy.
+    fn name_component(&mut self, variable: VariableId) -> Attempt<String> {
+        let (subject, path) = (self.subject, self.scope.name(variable)?);
+        let text = subject.span().to(subject.declared.end);
+        let alias = self.scope.fresh(&format!("{path}_"));
+        for place in subject.places_in(subject.area_of(variable)) {
+            let written = subject.program.sources().text(place.span);
+            let name = written.split('(').next().unwrap_or_default().trim_end();
+            let is_plain = text.contains(place.span) && name.replace(' ', "").eq_ignore_ascii_case(&path);
+            refuse_if(!is_plain, || format!("it needs a copy of {path}, but uses the record around it as a whole"))?;
+            self.editor.replace(Span { end: place.span.start + name.len() as u32, ..place.span }, &alias)?;
+        }
+        self.outer.associations.push(format!("{alias} => {path}"));
+        self.outer.always_associates = true;
+        self.aliases.insert(variable, alias.clone());
+        Ok(alias)
+    }
+}

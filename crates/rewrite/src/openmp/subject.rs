@@ -1,0 +1,156 @@
+//! A chosen loop, found in the text.
+
+use std::collections::BTreeMap;
+
+use doall_fortran::Loaded;
+use doall_fortran::outline::{Do, StatementKind, Unit};
+use doall_ir::{AreaId, BlockId, IdSet, Loop, LoopId, Place, ProcedureId, Program, Span, Statement, VariableId};
+use doall_parallel::Private;
+use doall_parallel::choice::Plan;
+
+use super::existing::Existing;
+use crate::scope::{Scope, places, unit_of};
+use crate::{Attempt, refuse, refuse_if};
+
+pub(super) struct Subject<'a> {
+    pub loaded: &'a Loaded,
+    pub program: &'a Program,
+    pub plan: &'a Plan<'a>,
+    pub procedure: ProcedureId,
+    pub declared: &'a Loop,
+    pub unit: &'a Unit,
+    /// Its position among the unit's statements.
+    pub at: usize,
+    pub written: &'a Do,
+    /// The statements of its body, at any depth.
+    pub body: Vec<&'a Statement>,
+    used: IdSet<AreaId>,
+    /// The places that its body names in each area.
+    named: BTreeMap<AreaId, Vec<&'a Place>>,
+}
+
+impl<'a> Subject<'a> {
+    pub(super) fn new(loaded: &'a Loaded, existing: &Existing<'_>, plan: &'a Plan<'a>) -> Attempt<Self> {
+        let (program, (procedure, id)) = (&*loaded.program, plan.key());
+        let (declared, unit) = (&program[procedure].loops[id], unit_of(loaded, procedure));
+        let Some((at, StatementKind::Do(written))) = unit.find(declared.span).map(|at| (at, &unit.statements[at].kind))
+        else {
+            return refuse("one macro gives it together with another statement");
+        };
+        refuse_if(loaded.procedures[procedure].is_pure, || "OpenMP allows no directive in a PURE procedure".into())?;
+        refuse_if(!unit.is_sealed(at), || "its text has a jump into it or out of it".into())?;
+        let is_later_index = written.is_concurrent
+            && declared
+                .parent
+                .map(|parent| &program[procedure].loops[parent])
+                .is_some_and(|it| it.span == declared.span && it.kind == declared.kind);
+        refuse_if(is_later_index, || "only the first index of DO CONCURRENT is shared out".into())?;
+        existing.check_macros(plan)?;
+
+        let blocks = program[procedure].blocks.ids().filter(|&block| program[procedure].is_within(block, id));
+        let body: Vec<_> = blocks.flat_map(|block| program[procedure].statements_of(block)).map(|it| it.1).collect();
+        let mut named = BTreeMap::<_, Vec<_>>::new();
+        for statement in &body {
+            places(statement, |place| named.entry(program.memory().area_of(place.variable)).or_default().push(place));
+        }
+        let mut subject =
+            Self { used: IdSet::new(), loaded, program, plan, procedure, declared, unit, at, written, body, named };
+        subject.used = subject.read_by(&subject.head_of(id)).union(&plan.used);
+        match subject.used().iter().find(|&area| existing.is_threadprivate(area)) {
+            Some(area) => refuse(format!("it uses {}, which is threadprivate", program.name_of(procedure, area))),
+            None => Ok(subject),
+        }
+    }
+
+    /// Its DO statement.
+    pub(super) fn span(&self) -> Span {
+        self.declared.span
+    }
+
+    pub(super) fn scope(&self) -> Scope<'a> {
+        Scope::new(self.loaded, self.procedure, self.span())
+    }
+
+    pub(super) fn index(&self) -> Option<VariableId> {
+        self.declared.counter.as_ref().map(|counter| counter.index)
+    }
+
+    pub(super) fn area_of(&self, variable: VariableId) -> AreaId {
+        self.program.memory().area_of(variable)
+    }
+
+    /// The places in an area that its own text names.
+    pub(super) fn places_in(&self, area: AreaId) -> &[&'a Place] {
+        self.named.get(&area).map_or(&[], Vec::as_slice)
+    }
+
+    /// The variables of an area that its own text names.
+    pub(super) fn variables_in(&self, area: AreaId) -> IdSet<VariableId> {
+        self.places_in(area).iter().map(|place| place.variable).collect()
+    }
+
+    /// The statements that evaluate the bounds of a loop of its procedure.
+    pub(super) fn head_of(&self, id: LoopId) -> Vec<&'a Statement> {
+        let procedure = &self.program[self.procedure];
+        let is_around = |&block: &BlockId| procedure.blocks[block].within == procedure.loops[id].parent;
+        let statements = procedure.blocks.ids().filter(is_around).flat_map(|block| procedure.statements_of(block));
+        statements.map(|it| it.1).filter(|statement| statement.span == procedure.loops[id].span).collect()
+    }
+
+    /// Whether its text is one counted loop and nothing else, whose bounds need no statement of their own.
+    pub(super) fn holds_only(&self, inner: LoopId) -> bool {
+        let (within, span) = (self.unit.within(self.at), self.program[self.procedure].loops[inner].span);
+        let is_counted = |kind: &StatementKind| matches!(kind, StatementKind::Do(it) if !it.is_concurrent);
+        let head = self.head_of(inner);
+        let is_plain = |it: &&Statement| it.as_call().is_none();
+        within.first().is_some_and(|it| it.span == span && is_counted(&it.kind))
+            && self.unit.within(self.at + 1).len() + 1 == within.len()
+            && self.unit.is_sealed(self.at + 1)
+            && !self.unit.is_target(self.at + 1)
+            && head.iter().all(is_plain)
+            && !self.read_by(&head).iter().any(|area| self.changes(area))
+    }
+
+    /// The areas that some statements read.
+    pub(super) fn read_by(&self, statements: &[&Statement]) -> IdSet<AreaId> {
+        let mut areas = IdSet::new();
+        for statement in statements {
+            statement.accesses(|access| {
+                if let doall_ir::Access::Read(place) = access {
+                    areas.insert(self.area_of(place.variable));
+                }
+            });
+        }
+        areas
+    }
+
+    /// All that a thread may use: each evaluates the bounds too.
+    pub(super) fn used(&self) -> IdSet<AreaId> {
+        self.used.clone()
+    }
+
+    /// Whether the loop may change what is in an area, under any name.
+    pub(super) fn changes(&self, area: AreaId) -> bool {
+        self.plan.modified.contains(area) || self.plan.aliased.contains(area)
+    }
+
+    /// All that is private, with the induction variables and the index.
+    pub(super) fn privates(&self) -> impl Iterator<Item = &'a Private> + use<'a> {
+        let verdict = self.plan.verdict;
+        verdict.private.iter().chain(verdict.inductions.iter().map(|it| &it.private)).chain(&verdict.index)
+    }
+
+    /// Whether a copy of an area must be reached by more names than one in the loop's text.
+    fn is_reached_otherwise(&self, area: AreaId, in_callees: bool) -> bool {
+        let is_exposed = self.program.is_global(area) || self.program.storage_of(area).is_dummy();
+        in_callees || self.variables_in(area).len() > 1 || (self.plan.verdict.needs_original && is_exposed)
+    }
+
+    /// The copied areas that no clause can stand for.
+    pub(super) fn indirect_areas(&self) -> IdSet<AreaId> {
+        let reductions = self.plan.verdict.reductions.iter().filter(|it| it.only.is_empty());
+        let copied =
+            self.privates().map(|it| (it.area, it.in_callees)).chain(reductions.map(|it| (it.area, it.in_callees)));
+        copied.filter(|&(area, in_callees)| self.is_reached_otherwise(area, in_callees)).map(|(area, _)| area).collect()
+    }
+}
