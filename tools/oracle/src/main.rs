@@ -16,6 +16,8 @@ use doall_oracle::{
 
 /// The programs in one call of gfortran.
 const BATCH: usize = 200;
+/// The programs between two lines of progress.
+const ROUND: usize = 5000;
 /// The most steps that a program from a file may take.
 const FILE_STEPS: usize = 20_000_000;
 
@@ -60,6 +62,10 @@ fn seeds(text: &str) -> Result<Range<u64>, std::num::ParseIntError> {
     }
 }
 
+fn batches(seeds: Range<u64>, size: usize) -> impl Iterator<Item = Range<u64>> {
+    seeds.clone().step_by(size).map(move |first| first..seeds.end.min(first.saturating_add(size as u64)))
+}
+
 fn components(name: &str) -> Result<Components, String> {
     let preset = Preset::ALL.iter().find(|preset| preset.name() == name).map(|&preset| Components::Preset(preset));
     preset.or((name == "random").then_some(Components::Random)).ok_or_else(|| "expected a preset, or `random`".into())
@@ -98,12 +104,13 @@ fn run(arguments: &Arguments) -> Result<bool, Box<dyn Error>> {
     let rewriting = arguments.rewrite.clone().map(|doall| Rewriting { doall });
     let summary = match &rewriting {
         Some(rewriting) => rewriting.run(seeds),
-        None if arguments.gfortran => {
-            let mut batches =
-                seeds.clone().step_by(BATCH).map(|first| first..seeds.end.min(first.saturating_add(BATCH as u64)));
-            batches.try_fold(Summary::default(), |all, batch| compare_with_gfortran(batch).map(|it| all.and(it)))?
-        }
-        None => campaign.run(seeds),
+        None if arguments.gfortran => batches(seeds, BATCH)
+            .try_fold(Summary::default(), |all, batch| compare_with_gfortran(batch).map(|it| all.and(it)))?,
+        None => batches(seeds, ROUND).fold(Summary::default(), |all, batch| {
+            let (end, all) = (batch.end, all.and(campaign.run(batch)));
+            eprintln!("up to seed {end}: {} with a fault", all.failures.len());
+            all
+        }),
     };
     let (shrunk, rest) = summary.failures.split_at(arguments.shrink.min(summary.failures.len()));
     for failure in shrunk {

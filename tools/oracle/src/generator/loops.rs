@@ -62,7 +62,8 @@ impl Generator {
         self.leave(body, false)
     }
 
-    fn enter(&mut self, span: Span) -> Index {
+    /// Opens a loop, whose index the statements that are made next can use.
+    pub(super) fn enter(&mut self, span: Span) -> Index {
         let (letter, is_printed) = (['i', 'j', 'l'][self.indices.len().min(2)], self.chance(12));
         let entity = self.add(letter, Role::Index, ElementType::Integer, &[]);
         if is_printed {
@@ -74,7 +75,7 @@ impl Generator {
     }
 
     /// Closes the innermost loop, in one of the ways to write it.
-    fn leave(&mut self, body: Vec<Node>, must_be_do: bool) -> Node {
+    pub(super) fn leave(&mut self, body: Vec<Node>, must_be_do: bool) -> Node {
         let Index { name: i, span: Span { first, last, step }, .. } = self.indices.pop().expect("a loop was entered");
         let control =
             format!("{i} = {first}, {last}{}", step.as_ref().map_or(String::new(), |step| format!(", {step}")));

@@ -66,6 +66,8 @@ const MODERN: &[(Motif, u32)] = &[
     (modern::work_section, 10),
     (modern::associate, 6),
     (modern::block, 4),
+    (modern::named_jumps, 4),
+    (modern::concurrent, 3),
     (modern::allocation, 5),
     (modern::pointers, 10),
     (modern::moving_pointer, 5),

@@ -138,6 +138,37 @@ pub(super) fn block(g: &mut Generator, plan: &mut Plan) {
     plan.add(g, [Node::construct(format!("block\ninteger :: {declaration}"), body, "end block")]);
 }
 
+/// A work array whose filling a named EXIT or CYCLE may cut short.
+pub(super) fn named_jumps(g: &mut Generator, plan: &mut Plan) {
+    let (w, n, name) = (g.plain_vector(), g.size(), format!("named_{}", g.label()));
+    let (is_block, verb) = (g.chance(40), g.pick(&["exit", "cycle"]));
+    let fill = g.enter(Span::new("1", &n));
+    let mut body = vec![g.store(&w, &[&fill.name], &fill.name)];
+    let jump = statement!("if ({}) {} {name}", g.test(), if is_block { "exit" } else { verb });
+    body.insert(g.pick(&[0, 1, 1]), jump);
+    let mut nodes = vec![g.leave(body, true)];
+    let read = g.pick(&["1", &n]);
+    let sink = g.sink(&w.load(&[read]));
+    let is_inside = g.chance(50);
+    nodes.extend(is_inside.then(|| sink.clone()));
+    let (head, end) = match is_block {
+        true => ("block".to_owned(), "block"),
+        false => (format!("do {} = 1, 2", g.add('j', Role::Index, ElementType::Integer, &[]).name), "do"),
+    };
+    let construct = Node::construct(format!("{name}: {head}"), nodes, format!("end {end} {name}"));
+    plan.add(g, [construct].into_iter().chain((!is_inside).then_some(sink)).collect::<Vec<_>>());
+}
+
+/// A DO CONCURRENT that fills a column or a work array, under a mask or not.
+pub(super) fn concurrent(g: &mut Generator, plan: &mut Plan) {
+    let (p, i, n) = (g.matrix(), g.index(), g.size());
+    let j = g.add('j', Role::Index, ElementType::Integer, &[]).name.clone();
+    let (column, mask) = (one_of!(g, "{i}", "2"), one_of!(g, "", "", ", {j} /= {i}"));
+    let store = g.store(&p, &[&j, &column], &format!("{i} + {j}"));
+    let sink = g.sink(&p.load(&["2", &column]));
+    plan.add(g, [Node::construct(format!("do concurrent ({j} = 1:{n}{mask})"), vec![store], "end do"), sink]);
+}
+
 /// An array that the loop allocates anew.
 pub(super) fn allocation(g: &mut Generator, plan: &mut Plan) {
     let (i, n) = (g.index(), g.size());

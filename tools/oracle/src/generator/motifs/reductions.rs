@@ -30,6 +30,8 @@ fn ordered(g: &mut Generator, s: &str) -> Node {
     Node::Line(one_of!(
         g,
         "{s} = {v} - {s}",
+        "{s} = {v} - ({s} + 1)",
+        "{s} = 2 - {s} + {v}",
         "{s} = {s} + {s} + {v}",
         "{s} = 2*{s} + {v}",
         "{s} = {s} + mod({s}, 3) + {v}",
