@@ -20,7 +20,7 @@ use doall_framework::{
     Analysis, Collected, Context, Fact, GenKillProblem, Point, Result, Scope, Session, Show, Solution,
 };
 use doall_in_out::{InOut, Usage};
-use doall_ir::{Diagnostic, ProcedureId, Program, Severity, Statement};
+use doall_ir::{Access, Actual, Diagnostic, Place, ProcedureId, Program, Severity, Statement};
 use doall_mod_ref::{ModRef, SideEffect};
 use doall_parallel::Parallelism;
 use rayon::prelude::*;
@@ -122,4 +122,17 @@ impl<'a> Checker<'a> {
 
 fn severity(is_certain: bool) -> Severity {
     if is_certain { Severity::Warning } else { Severity::Note }
+}
+
+/// The places that a statement itself reads.
+fn read(statement: &Statement) -> Vec<&Place> {
+    let mut places = Vec::new();
+    statement.accesses(|access| places.extend(if let Access::Read(place) = access { Some(place) } else { None }));
+    places
+}
+
+/// The places that a call passes.
+fn passed(statement: &Statement) -> impl Iterator<Item = &Place> {
+    let actuals = statement.as_call().into_iter().flat_map(|call| &call.arguments);
+    actuals.filter_map(|actual| if let Actual::Place(place) = actual { Some(place) } else { None })
 }

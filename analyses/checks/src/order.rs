@@ -5,9 +5,9 @@
 
 use doall_framework::{Context, Point, Zones};
 use doall_in_out::{Certainty, Statuses};
-use doall_ir::{Access, Actual, Call, Diagnostic, Origin, Span, Statement, StatementKind, VariableId};
+use doall_ir::{Call, Diagnostic, Expr, Origin, Span, Statement, StatementKind, VariableId};
 
-use crate::{Checker, severity};
+use crate::{Checker, passed, read, severity};
 
 /// A call of a function.
 struct Evaluation<'a> {
@@ -32,44 +32,47 @@ impl<'a> Checker<'a> {
     fn source_statement(&self, cx: Context<'_>, parts: &[(Point, &Statement)]) -> Option<Diagnostic> {
         let (mut calls, mut results, mut found) = (Vec::<Evaluation<'_>>::new(), Results::new(), Vec::new());
         for &(at, statement) in parts {
-            let (mut read, mut written) = (Vec::new(), Vec::new());
-            statement.accesses(|access| match access {
-                Access::Read(place) => read.push(place),
-                Access::Write(place) | Access::MayWrite(place) => written.push(place),
-                Access::Globals => {}
-            });
-            let actuals = statement.as_call().into_iter().flat_map(|call| &call.arguments);
-            let passed: Vec<_> =
-                actuals.filter_map(|it| if let Actual::Place(place) = it { Some(place) } else { None }).collect();
-            let is_operand =
-                |(result, _): &&(VariableId, _)| read.iter().chain(&passed).any(|it| it.variable == *result);
-            let operands: Vec<_> = results.iter().filter(is_operand).map(|(_, sources)| sources.clone()).collect();
-
-            // The items of a list of output are in order.
-            if !matches!(statement.kind, StatementKind::Action(_)) {
+            let (mut written, mut sources) = (passed(statement).map(|it| it.variable).collect::<Vec<_>>(), Vec::new());
+            for read in expressions(statement) {
+                let is_operand = |it: &&(VariableId, _)| read.contains(&it.0) || written.contains(&it.0);
+                let operands: Vec<_> = results.iter().filter(is_operand).map(|(_, sources)| &sources[..]).collect();
                 let mut loaded = Zones::default();
-                read.iter().for_each(|place| loaded.add(cx.program, place.variable));
-                for (number, operand) in operands.iter().enumerate() {
-                    let others = operands.iter().enumerate().filter(|it| it.0 != number).flat_map(|it| it.1);
-                    let others: Vec<_> = others.filter(|it| !operand.contains(it)).map(|&it| &calls[it]).collect();
+                read.iter().for_each(|&variable| loaded.add(cx.program, variable));
+                for operand in &operands {
+                    let others = operands.iter().copied().flatten().filter(|it| !operand.contains(it));
+                    let others: Vec<_> = others.map(|&it| &calls[it]).collect();
                     found.extend(operand.iter().flat_map(|&it| conflicts(cx, &calls[it], &loaded, &others)));
                 }
+                sources.extend(operands.concat());
             }
-            let mut sources = operands.concat();
             if let Some(call) = statement.as_call() {
                 sources.push(calls.len());
                 calls.push(Evaluation { call, span: statement.span, statuses: self.usage.of_statement(cx, at) });
             }
             sources.sort_unstable();
             sources.dedup();
-            let is_new = |it: &VariableId| {
-                cx.program[*it].origin == Origin::Temporary && results.iter().all(|known| known.0 != *it)
-            };
-            let new: Vec<_> = written.iter().chain(&passed).map(|place| place.variable).filter(is_new).collect();
-            results.extend(new.into_iter().filter(|_| !sources.is_empty()).map(|result| (result, sources.clone())));
+            if let StatementKind::Assign { target, .. } = &statement.kind {
+                written.push(target.variable);
+            }
+            written
+                .retain(|&it| cx.program[it].origin == Origin::Temporary && results.iter().all(|known| known.0 != it));
+            results.extend(written.into_iter().map(|result| (result, sources.clone())));
         }
         found.into_iter().min()
     }
+}
+
+/// The variables that a statement reads, in groups that have no order inside. The items of a list of output have one.
+fn expressions(statement: &Statement) -> Vec<Vec<VariableId>> {
+    let StatementKind::Action(action) = &statement.kind else {
+        return vec![read(statement).into_iter().map(|place| place.variable).collect()];
+    };
+    let variables = |item: &Expr| {
+        let mut variables = Vec::new();
+        item.reads(&mut |place| variables.push(place.variable));
+        variables
+    };
+    action.reads.iter().map(variables).collect()
 }
 
 /// The zones that a call changes, while its statement has `loaded` them or `others` use them.

@@ -2,11 +2,9 @@
 
 use doall_framework::{Context, Direction, Effect, GenKill, Point, Zones};
 use doall_in_out::{Certainty, Statuses};
-use doall_ir::{
-    Access, Actual, Diagnostic, IdSet, Intent, Origin, Place, Statement, StatementKind, StorageKind, VariableId,
-};
+use doall_ir::{Access, Diagnostic, IdSet, Intent, Origin, Place, Statement, StatementKind, StorageKind, VariableId};
 
-use crate::{Checker, severity};
+use crate::{Checker, passed, read, severity};
 
 /// The zones that some path has given a value. `s = s + 1` gives none to an `s` that had none.
 pub(crate) struct MaybeSet;
@@ -15,11 +13,11 @@ impl GenKill for MaybeSet {
     const DIRECTION: Direction = Direction::Forward;
 
     fn effect(&self, cx: Context<'_>, statement: &Statement) -> Effect {
-        let (mut effect, mut read) = (Effect::default(), Vec::new());
+        let (mut effect, mut loaded) = (Effect::default(), Vec::new());
         let is_assignment = matches!(statement.kind, StatementKind::Assign { .. });
         statement.accesses(|access| match access {
-            Access::Read(place) => read.push(place.variable),
-            Access::Write(place) if is_assignment && place.is_whole() && read.contains(&place.variable) => {}
+            Access::Read(place) => loaded.push(place.variable),
+            Access::Write(place) if is_assignment && place.is_whole() && loaded.contains(&place.variable) => {}
             Access::Write(place) | Access::MayWrite(place) => effect.gains.add(cx.program, place.variable),
             Access::Globals => effect.gains.add_globals(),
         });
@@ -51,15 +49,6 @@ fn starts_unset(cx: Context<'_>, id: VariableId) -> bool {
         && area.variables.iter().all(is_plain)
 }
 
-/// The places whose values a statement may need: those that it reads, and those that it passes.
-fn uses(statement: &Statement) -> Vec<&Place> {
-    let mut places = Vec::new();
-    statement.accesses(|access| places.extend(if let Access::Read(place) = access { Some(place) } else { None }));
-    let actuals = statement.as_call().into_iter().flat_map(|call| &call.arguments);
-    places.extend(actuals.filter_map(|actual| if let Actual::Place(place) = actual { Some(place) } else { None }));
-    places
-}
-
 impl<'a> Checker<'a> {
     /// The first certain and the first possible use of each variable that has no value.
     pub(crate) fn unset(&self, cx: Context<'a>) -> Vec<Diagnostic> {
@@ -69,7 +58,7 @@ impl<'a> Checker<'a> {
         };
         let (mut reported, mut found) = (IdSet::new(), Vec::new());
         for (at, statement) in self.statements(cx) {
-            for place in uses(statement).into_iter().filter(is_suspect) {
+            for place in read(statement).into_iter().chain(passed(statement)).filter(is_suspect) {
                 let Some(is_certain) = self.is_unset_use(cx, at, place.variable, &whole) else { continue };
                 if !reported.contains((place.variable, true)) && reported.insert((place.variable, is_certain)) {
                     let (name, verb) = (&program[place.variable].name, if is_certain { "is" } else { "may be" });

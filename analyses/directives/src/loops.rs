@@ -2,7 +2,7 @@
 
 use doall_array_summaries::{ArraySummaries, Sections, Summaries};
 use doall_constraints::{Atoms, Builder};
-use doall_framework::{Claim, ClaimKind, Context, Result, Session};
+use doall_framework::{Claim, ClaimKind, Collected, Context, Result, Session};
 use doall_in_out::{Certainty, InOut, Usage};
 use doall_ir::{AreaId, Diagnostic, IdSet, LoopDirective, LoopDirectiveKind, LoopId, ProcedureId, Program};
 use doall_mod_ref::ModRef;
@@ -40,7 +40,8 @@ fn requests(session: &Session) -> Result<Vec<std::result::Result<Claim, Objectio
                     continue;
                 }
                 let (summaries, usage) = (session.get::<ArraySummaries>()?, session.get::<InOut>()?);
-                let judge = Judge { program, summaries: &summaries, usage: &usage, procedure, id };
+                let effects = session.get::<ModRef>()?;
+                let judge = Judge { program, summaries: &summaries, usage: &usage, effects: &effects, procedure, id };
                 requests
                     .extend(subjects(session, procedure, id, directive)?.iter().map(|it| judge.request(directive, it)));
             }
@@ -80,6 +81,7 @@ struct Judge<'a> {
     program: &'a Program,
     summaries: &'a Summaries,
     usage: &'a Usage,
+    effects: &'a Collected<ModRef>,
     procedure: ProcedureId,
     id: LoopId,
 }
@@ -89,11 +91,17 @@ impl Judge<'_> {
         let Self { program, procedure, id, .. } = *self;
         let (name, source) = (program.name_of(procedure, area), the_directive(program, directive.span));
         let is_shared = directive.kind == LoopDirectiveKind::Independent;
-        let mut clones = self.summaries.clones().of(procedure).map(|clone| self.summaries.context(program, clone));
-        if clones.any(|cx| self.conflicts(cx, area, is_shared)) {
-            let conflict =
-                if is_shared { "one iteration uses what another writes" } else { "a value passes between iterations" };
-            let message = format!("this directive is ignored for {name}, in which {conflict}");
+        let clones = || self.summaries.clones().of(procedure).map(|clone| self.summaries.context(program, clone));
+        let objection = match (clones().any(|cx| self.conflicts(cx, area, is_shared)), is_shared) {
+            (true, true) => Some("in which one iteration uses what another writes"),
+            (true, false) => Some("in which a value passes between iterations"),
+            (false, true) if clones().any(|cx| self.is_scratch(cx, area)) => {
+                Some("which looks like scratch space; if it is, declare it private")
+            }
+            (false, _) => None,
+        };
+        if let Some(objection) = objection {
+            let message = format!("this directive is ignored for {name}, {objection}");
             return Err(Objection { procedure, id, area, warning: Diagnostic::warning(CODE, directive.span, message) });
         }
         let (kind, word) = if is_shared {
@@ -102,6 +110,22 @@ impl Judge<'_> {
             (ClaimKind::Private(area), "private")
         };
         Ok(Claim::new(procedure, id, kind, format!("{source} declares {name} {word}")))
+    }
+
+    /// Whether all the iterations that use an area seem to write and read the same part of it. Sharing that is a race
+    /// which a user who counts on automatic privatization would not suspect.
+    fn is_scratch(&self, cx: Context<'_>, area: AreaId) -> bool {
+        if self.program[area].is_scalar() {
+            let effects = self.effects.of_loop(self.procedure, self.id);
+            return effects.is_some_and(|it| it.referenced.contains(self.program, self.program[area].first_zone()));
+        }
+        let sweep = self.summaries.problem().sweep(cx, self.id);
+        let is_fixed = |writes: &Atoms| {
+            let anywhere = writes.eliminate_params(|atom| sweep.varies(atom));
+            anywhere.intersect(&writes.domain()).is_subset(writes).is_yes()
+        };
+        let sections = self.summaries.of_iteration(cx.instance, self.id).and_then(|body| body.of(area));
+        sections.is_some_and(|it| it.read != it.exposed && is_fixed(it.write.set()))
     }
 
     /// Whether a value certainly flows from one iteration to another or, if the area `is_shared`, two certainly meet.

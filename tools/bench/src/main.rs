@@ -101,7 +101,10 @@ fn run(benchmark: Benchmark) -> io::Result<()> {
         Peer::None => return Ok(()),
     };
     let scratch = tempfile::tempdir()?;
-    let theirs = measure(Command::new("gfortran").args(["-w", "-std=legacy"]).args(flags).args(&files).current_dir(&scratch), runs)?;
+    let theirs = measure(
+        Command::new("gfortran").args(["-w", "-std=legacy"]).args(flags).args(&files).current_dir(&scratch),
+        runs,
+    )?;
     print("gfortran", &theirs);
     println!("ratio     {:>9.3}", ours.seconds / theirs.seconds);
     Ok(())

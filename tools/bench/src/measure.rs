@@ -20,7 +20,8 @@ pub(crate) fn measure(command: &mut Command, runs: u8) -> io::Result<Cost> {
     let once = |_| {
         let start = Instant::now();
         let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn();
-        let ended = child.map_err(|error| io::Error::new(error.kind(), format!("cannot run {name}: {error}")))?.wait4()?;
+        let ended =
+            child.map_err(|error| io::Error::new(error.kind(), format!("cannot run {name}: {error}")))?.wait4()?;
         Ok(Cost {
             seconds: start.elapsed().as_secs_f64(),
             cpu_seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),

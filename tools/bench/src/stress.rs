@@ -6,7 +6,9 @@ fn lines(numbers: impl Iterator<Item = usize>, line: impl Fn(usize) -> String) -
 
 /// A main program whose one loop has this body, over the columns of `a`.
 fn main_loop(rows: usize, body: &str) -> String {
-    format!("program stress\nreal a({rows}, 100), b(100)\nread *, a, b, n\ndo j = 1, n\n{body}end do\nprint *, a\nend\n")
+    format!(
+        "program stress\nreal a({rows}, 100), b(100)\nread *, a, b, n\ndo j = 1, n\n{body}end do\nprint *, a\nend\n"
+    )
 }
 
 /// Each procedure calls the next, `calls` times, with other constants.
@@ -21,7 +23,10 @@ fn chain(depth: usize, calls: usize) -> String {
 
 fn accesses(count: usize) -> String {
     let row = |number: usize| 1 + number * number % 9973;
-    main_loop(10_000, &lines(0..count / 2, |number| format!("a({}, j) = a({}, j) + 1", row(2 * number), row(2 * number + 1))))
+    main_loop(
+        10_000,
+        &lines(0..count / 2, |number| format!("a({}, j) = a({}, j) + 1", row(2 * number), row(2 * number + 1))),
+    )
 }
 
 fn long_procedure(length: usize) -> String {

@@ -2,11 +2,14 @@
 
 mod builds;
 mod cases;
+mod checks;
+mod directives;
 mod documents;
 mod habits;
 mod manual;
 mod reports;
 mod suites;
+mod understanding;
 
 use std::fmt;
 use std::path::{Path, PathBuf};

@@ -23,7 +23,11 @@ could not be read, and any command may give them. `doall list codes --format mar
 #[test]
 fn the_page_of_codes_is_current() {
     let page = repository().join("docs/codes.md");
-    let current = CODES_PREFACE.to_owned() + &Folder::new().doall("list codes --format markdown").expect(0).stdout;
+    let mut current = CODES_PREFACE.to_owned() + &Folder::new().doall("list codes --format markdown").expect(0).stdout;
+    current += "\n## Examples of the checks\n\nA comment marks each line that `doall check --possible` finds.\n";
+    for (code, source) in crate::checks::examples() {
+        current += &format!("\n### `{code}`\n\n```fortran\n{source}```\n");
+    }
     if std::env::var_os("DOALL_BLESS").is_some() {
         std::fs::write(&page, &current).unwrap();
     }
