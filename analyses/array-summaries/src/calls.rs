@@ -100,6 +100,13 @@ impl ArraySummaries {
         moved
     }
 
+    /// How the elements of a dummy become those of its actual's variable, in the caller's terms, if that is known.
+    pub fn binding(&self, site: &Site<'_>, at: &Evaluator<'_>, dummy: VariableId, place: &Place) -> Option<Reshape> {
+        let program = site.caller.program;
+        let is_plain = place.part.is_none() && !program[place.variable].is_pointer;
+        self.reshape(site, at, dummy, place, ArrayShape::of(program, at, place.variable)).filter(|_| is_plain)
+    }
+
     /// How a dummy's subscripts become its actual's, if that is known.
     fn reshape(
         &self,

@@ -4,7 +4,7 @@
 //! `x1 - 1 = ((u3 - kn)×64 + u2 - 1)×66 + u1 - 1`. Projecting `1 <= x1 <= 4224` through that leaves the plane `u3 = kn`.
 
 use doall_constraints::{Atoms, Builder, poly_of};
-use doall_ir::{Place, Subscript};
+use doall_ir::{Layout, Place, Program, Subscript, VariableId};
 use doall_sets::{Bound, May, Must, Set};
 use doall_symbolic::{Atom, Evaluator, Poly};
 
@@ -34,6 +34,8 @@ pub struct Reshape {
     from: ArrayShape,
     to: ArrayShape,
     kind: Kind,
+    /// Whether sets go from `to` back to `from`.
+    is_inverse: bool,
 }
 
 enum Kind {
@@ -60,7 +62,7 @@ impl Reshape {
         let is_identity = from.element == to.element
             && from.rank() == to.rank()
             && from.dimensions.iter().zip(&to.dimensions).enumerate().all(is_same);
-        Self { from, to, kind: if is_identity { Kind::Identity } else { Kind::Sequence(origin) } }
+        Self { from, to, kind: if is_identity { Kind::Identity } else { Kind::Sequence(origin) }, is_inverse: false }
     }
 
     /// Both shapes start at the same address.
@@ -70,7 +72,7 @@ impl Reshape {
     }
 
     pub(crate) fn identity(shape: ArrayShape) -> Self {
-        Self { from: shape.clone(), to: shape, kind: Kind::Identity }
+        Self { from: shape.clone(), to: shape, kind: Kind::Identity, is_inverse: false }
     }
 
     /// The dimensions of `from` run along the ranges of a place in `to`. `None` if their numbers differ.
@@ -89,7 +91,26 @@ impl Reshape {
             };
             relation = relation.equal(&dim(dimension), index().as_ref());
         }
-        own.next().is_none().then(|| Self { from: from.clone(), to, kind: Kind::Section(relation) })
+        own.next().is_none().then(|| Self { from: from.clone(), to, kind: Kind::Section(relation), is_inverse: false })
+    }
+
+    /// From a variable's subscripts to the elements of its area.
+    pub fn into_area(program: &Program, at: &Evaluator<'_>, variable: VariableId) -> Self {
+        let (area, shape) = (&program[program.memory().area_of(variable)], ArrayShape::of(program, at, variable));
+        let Layout::Flat { unit } = area.layout else { return Self::identity(shape) };
+        let origin = i64::try_from((program[variable].offset - area.start) / unit).ok().map(Into::into);
+        Self::sequence(shape, ArrayShape::row(unit), vec![origin])
+    }
+
+    /// The translation the other way. Its results may hold elements beyond the bounds of their shape.
+    #[must_use]
+    pub fn inverse(self) -> Self {
+        Self { is_inverse: !self.is_inverse, ..self }
+    }
+
+    /// The shape that sets come from, and the one that they go to.
+    fn ends(&self) -> (&ArrayShape, &ArrayShape) {
+        if self.is_inverse { (&self.to, &self.from) } else { (&self.from, &self.to) }
     }
 
     /// Whether the subscripts stay as they are.
@@ -103,7 +124,7 @@ impl Reshape {
             return set.clone();
         }
         if is_empty(set.set()) {
-            return May::empty(self.to.rank());
+            return May::empty(self.ends().1.rank());
         }
         let cases = self.cases(set.set(), None);
         let image = set.map(|set| self.image(set, cases.iter()));
@@ -112,23 +133,37 @@ impl Reshape {
 
     /// The elements that lie wholly in those of a set.
     pub fn must(&self, set: &Must<Atom>) -> Must<Atom> {
-        if self.is_identity() {
-            return set.clone();
+        if self.covers_elements() || is_empty(set.set()) {
+            return self.touched(set);
         }
-        let image = |part| {
-            let cases = self.cases(set.set(), part);
-            let image = set.map(|set| self.image(set, cases.iter().filter(|case| case.is_exact())));
-            if cases.iter().all(Builder::is_exact) { image } else { image.into_inexact() }
+        let whole = if self.is_inverse {
+            // A scalar has no neighbours to stand for the rest of a larger element.
+            let others = set.set().complement().ok().filter(|_| set.rank() > 0);
+            others.map(|others| self.touched(set).subtract(&self.may(&May::exact(others))))
+        } else {
+            // A larger element is written if each of its parts is, as a complex number is by two reals.
+            let parts = self.from.element.zip(self.to.element).filter(|&(from, to)| from > 0 && to % from == 0);
+            let parts = parts.map(|(from, to)| to / from).filter(|&parts| parts <= MAX_PARTS).unwrap_or(0);
+            (0..parts as i64).map(|part| self.sure_image(set, Some(part))).reduce(|a, b| a.intersect(&b))
         };
-        // A larger element is written if each of its parts is, as a complex number is by two reals.
-        let parts = self.from.element.zip(self.to.element).filter(|&(from, to)| from > 0 && to % from == 0);
-        let parts = parts.map(|(from, to)| to / from).filter(|&parts| parts <= MAX_PARTS).unwrap_or(0);
-        match is_empty(set.set()) {
-            false if self.covers_elements() => Some(image(None)),
-            false => (0..parts as i64).map(|part| image(Some(part))).reduce(|a, b| a.intersect(&b)),
-            true => None,
+        whole.unwrap_or_else(|| Must::inexact(Set::empty(self.ends().1.rank())))
+    }
+
+    /// The elements that surely share a byte with one of a set.
+    pub fn touched(&self, set: &Must<Atom>) -> Must<Atom> {
+        if self.is_identity() {
+            set.clone()
+        } else if is_empty(set.set()) {
+            Must::inexact(Set::empty(self.ends().1.rank()))
+        } else {
+            self.sure_image(set, None)
         }
-        .unwrap_or_else(|| Must::inexact(Set::empty(self.to.rank())))
+    }
+
+    fn sure_image(&self, set: &Must<Atom>, part: Option<i64>) -> Must<Atom> {
+        let cases = self.cases(set.set(), part);
+        let image = set.map(|set| self.image(set, cases.iter().filter(|case| case.is_exact())));
+        if cases.iter().all(Builder::is_exact) { image } else { image.into_inexact() }
     }
 
     /// All four sets.
@@ -138,8 +173,11 @@ impl Reshape {
         sections.map(may, |set| self.must(set))
     }
 
-    fn covers_elements(&self) -> bool {
-        match (self.from.element, self.to.element) {
+    /// Whether each element that shares a byte with an old one lies wholly in it.
+    pub fn covers_elements(&self) -> bool {
+        let (from, to) = self.ends();
+        match (from.element, to.element) {
+            _ if self.is_identity() => true,
             (Some(from), Some(to)) => to > 0 && from % to == 0,
             (from, to) => from == to,
         }
@@ -149,7 +187,11 @@ impl Reshape {
         let rank = self.to.rank();
         let relation = Set::from_pieces(rank, cases.map(|case| case.clone().piece(rank)));
         let is_unknown = |atom: &Atom| atom.any(&mut |it| matches!(it, Atom::Free(OLD_SUBSCRIPTS..END_OF_UNKNOWNS)));
-        relation.intersect(&as_condition(set)).eliminate_params(is_unknown)
+        let image = match self.is_inverse {
+            true => relation.intersect(set).domain().params_to_dims(0, &Vec::from_iter((0..self.from.rank()).map(old))),
+            false => relation.intersect(&as_condition(set)),
+        };
+        image.eliminate_params(is_unknown)
     }
 
     /// With a `part`, a new element is related only to the smaller old one that is that part of it.
@@ -168,6 +210,7 @@ impl Reshape {
             })
         };
         let origin: Vec<_> = origin.iter().enumerate().map(&mut known).collect();
+        let set = if self.is_inverse { &Set::universe(self.from.rank()) } else { set };
         let sequence = Sequence { from: &self.from, to: &self.to, origin: &origin, set, old: as_condition(set), part };
         sequence.from(0, start, 0).unwrap_or_else(|| vec![self.to.within_bounds().inexact()])
     }

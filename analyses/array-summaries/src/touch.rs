@@ -70,14 +70,11 @@ impl ArraySummaries {
         variable: VariableId,
         sections: Sections,
     ) -> Sections {
-        let area = &program[program.memory().area_of(variable)];
-        let Layout::Flat { unit } = area.layout else { return sections };
+        let Layout::Flat { .. } = program[program.memory().area_of(variable)].layout else { return sections };
         if !self.reshapes {
             return sections.anywhere_in(&Set::universe(1));
         }
-        let origin = i64::try_from((program[variable].offset - area.start) / unit).ok().map(Into::into);
-        Reshape::sequence(ArrayShape::of(program, at, variable), ArrayShape::row(unit), vec![origin])
-            .sections(&sections)
+        Reshape::into_area(program, at, variable).sections(&sections)
     }
 }
 
