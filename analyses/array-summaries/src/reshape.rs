@@ -236,11 +236,17 @@ impl Sequence<'_> {
     /// Relates the dimensions from `at` on. While both shapes have the same extent the subscripts only shift, as in a
     /// sum of two numbers digit by digit, and `carry` comes from the dimension before.
     fn from(&self, at: usize, case: Builder, carry: i64) -> Option<Cases> {
-        let is_inner = at + 1 < self.from.rank().min(self.to.rank()) && self.from.element == self.to.element;
+        let is_inner =
+            at + 1 < self.from.rank().min(self.to.rank()) && (at > 0 || self.from.element == self.to.element);
+        if at == 0
+            && let Some(case) = self.with_similar_columns(&case)
+        {
+            return self.from(1, case, 0);
+        }
         let extent = is_inner.then(|| self.to.dimensions[at].extent()).flatten();
         let Some(extent) = extent.filter(|extent| Some(extent) == self.from.dimensions[at].extent().as_ref()) else {
             let (position, case) = self.position(at, case)?;
-            let (position, case) = self.in_new_elements(position, case)?;
+            let (position, case) = if at == 0 { self.in_new_elements(position, case)? } else { (position, case) };
             return self.spread(at, position.offset(carry)?, case);
         };
         let (Bounds { lower, upper }, steps) = (&self.to.dimensions[at], self.steps(at)?);
@@ -257,6 +263,16 @@ impl Sequence<'_> {
             1,
         )?);
         Some(cases)
+    }
+
+    /// Relates the first dimensions, if elements differ in size while columns do not (PIPS's section 6.2.3).
+    fn with_similar_columns(&self, case: &Builder) -> Option<Builder> {
+        (self.from.element != self.to.element && self.from.rank().min(self.to.rank()) > 1).then_some(())?;
+        let bytes = |shape: &ArrayShape| shape.dimensions[0].extent()?.scaled(i64::try_from(shape.element?).ok()?, 1);
+        let lower = self.to.dimensions[0].lower.as_ref()?;
+        (bytes(self.from)? == bytes(self.to)? && self.origin[0] == *lower).then_some(())?;
+        let (steps, case) = self.in_new_elements(self.steps(0)?, case.clone())?;
+        Some(case.equal(&dim(0), lower.plus(&steps).as_ref()))
     }
 
     /// The place in storage order that the old subscripts from `at` on select.
