@@ -5,7 +5,7 @@ use std::sync::Arc;
 use doall_aliases::{Aliases, Aliasing};
 use doall_constraints::{Atoms, Constraints, ControlContext, Sweep, substitute_may, where_true};
 use doall_framework::{BottomUp, Collected, Context, Direction, Join, LoopExit, Point, Result, Session, Site};
-use doall_ir::{AreaId, BlockId, Guard, LoopId, Statement, Terminator};
+use doall_ir::{AreaId, BlockId, Guard, IdVec, LoopId, Statement, Terminator};
 use doall_liveness::{LiveZones, Liveness};
 use doall_mod_ref::{ModRef, SideEffect};
 use doall_reductions::Reductions;
@@ -40,18 +40,29 @@ impl ArraySummaries {
             (session.get::<ModRef>()?, session.get::<Liveness>()?, session.get::<Aliases>()?);
         let scalars =
             Scalars { effects: &effects, live: &live, reductions: &*session.get::<Reductions>()?, aliasing: &aliasing };
+        let selection = Selection::new(session.program(), &scalars, session.is_exhaustive());
+        Self::with(session, selection, session.is_exhaustive())
+    }
+
+    /// The operators that summarize some areas everywhere, for a problem that builds on them. With each area,
+    /// `covered` must have the dummy arrays that it is passed for.
+    pub fn over(session: &Session, covered: IdVec<AreaId, bool>) -> Result<Self> {
+        Self::with(session, Selection::of(session.program(), covered), true)
+    }
+
+    fn with(session: &Session, selection: Selection, is_exhaustive: bool) -> Result<Self> {
         Ok(Self {
-            selection: Selection::new(session.program(), &scalars, session.is_exhaustive()),
+            selection,
             values: session.get::<Symbolic>()?,
             context: session.get::<Constraints>()?,
             crosses_calls: session.is_on(INTERPROCEDURAL),
             reshapes: session.is_on(RESHAPES),
             keeps_pieces: session.is_on(MULTI_POLYHEDRA),
             predicated: session.is_on(PREDICATES),
-            is_exhaustive: session.is_exhaustive(),
-            effects,
-            live,
-            aliasing,
+            is_exhaustive,
+            effects: session.get::<ModRef>()?,
+            live: session.get::<Liveness>()?,
+            aliasing: session.get::<Aliases>()?,
         })
     }
 
@@ -63,6 +74,26 @@ impl ArraySummaries {
     /// The iterations of a loop.
     pub fn sweep<'a>(&self, cx: Context<'a>, id: LoopId) -> Sweep<'a> {
         Sweep::of_loop(cx.procedure, id, self.values(cx).before_loop(id).and_then(|entry| entry.range(id)).as_ref())
+    }
+
+    /// *Loop*, for any transfer functions that hold a summary. Only a loop that runs all its iterations must write what
+    /// they do.
+    pub fn on_leaving<T>(&self, cx: Context<'_>, exit: &LoopExit<'_, T>, summary: impl Fn(&T) -> &Summary) -> Summary {
+        let sweep = self.sweep(cx, exit.id);
+        let mut all = summary(exit.iters).clone();
+        for (area, sections) in all.areas.iter_mut().filter(|_| exit.is_normal) {
+            if let Some(body) =
+                exit.body.and_then(|body| summary(body).of(*area)).filter(|body| !is_empty(body.must.set()))
+            {
+                let is_same = sections.write.is_exact() && body.must.set() == body.write.set();
+                Arc::make_mut(sections).must = if is_same { sections.write.to_must() } else { sweep.must(&body.must) };
+            }
+        }
+        let settled = |set: &Must<Atom>| {
+            set.substitute(|atom| (!sweep.varies(atom)).then(|| doall_sets::Linear::param(atom.clone())))
+        };
+        let last = |sections: &Sections| sections.map(|set| sweep.partial(set), settled);
+        self.simplified(all.then(&summary(exit.leave).map(last, |when| sweep.partial(when))))
     }
 
     /// Which areas matter in a block. Where no caller's loop will look, that is those that its own nest may change.
@@ -172,21 +203,8 @@ impl BottomUp for ArraySummaries {
         Some(self.simplified(body.map(repeated, |when| sweep.may(when))))
     }
 
-    /// Only a loop that runs all its iterations must write what they do.
     fn loop_tf(&self, cx: Context<'_>, exit: &LoopExit<'_, Summary>) -> Summary {
-        let sweep = self.sweep(cx, exit.id);
-        let mut all = exit.iters.clone();
-        for (area, sections) in all.areas.iter_mut().filter(|_| exit.is_normal) {
-            if let Some(body) = exit.body.and_then(|body| body.of(*area)).filter(|body| !is_empty(body.must.set())) {
-                let is_same = sections.write.is_exact() && body.must.set() == body.write.set();
-                Arc::make_mut(sections).must = if is_same { sections.write.to_must() } else { sweep.must(&body.must) };
-            }
-        }
-        let settled = |set: &Must<Atom>| {
-            set.substitute(|atom| (!sweep.varies(atom)).then(|| doall_sets::Linear::param(atom.clone())))
-        };
-        let last = |sections: &Sections| sections.map(|set| sweep.partial(set), settled);
-        self.simplified(all.then(&exit.leave.map(last, |when| sweep.partial(when))))
+        self.on_leaving(cx, exit, |summary| summary)
     }
 
     /// A local that is read while it is not set becomes a hazard. A small array is spared that where its subscripts

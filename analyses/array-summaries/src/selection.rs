@@ -51,6 +51,11 @@ impl Selection {
         Self { covered, wanted }
     }
 
+    /// These areas, in every procedure.
+    pub(crate) fn of(program: &Program, covered: IdVec<AreaId, bool>) -> Self {
+        Self { covered, wanted: program.procedures().map(|_| true) }
+    }
+
     pub(crate) fn covers(&self, area: AreaId) -> bool {
         self.covered[area]
     }

@@ -50,6 +50,11 @@ impl Summary {
         &self.hazards
     }
 
+    /// A condition that holds on all the paths, and may tell them from those that they meet.
+    pub fn guard(&self) -> Option<&Atoms> {
+        self.guard.as_ref()
+    }
+
     /// Adds accesses that come after all so far.
     pub(crate) fn append(&mut self, area: AreaId, later: Arc<Sections>) {
         match self.areas.binary_search_by_key(&area, |entry| entry.0) {
