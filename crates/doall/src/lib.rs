@@ -64,6 +64,7 @@ pub mod analyses {
     pub use doall_liveness as liveness;
     pub use doall_mod_ref as mod_ref;
     pub use doall_reductions as reductions;
+    pub use doall_regions as regions;
     pub use doall_symbolic as symbolic;
 }
 

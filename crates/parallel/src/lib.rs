@@ -13,6 +13,7 @@ mod conditions;
 mod control;
 mod formula;
 mod iterations;
+mod last_values;
 mod obstacle;
 mod premises;
 mod scalars;
@@ -31,6 +32,7 @@ use doall_index_arrays::IndexArrays;
 use doall_liveness::Liveness;
 use doall_mod_ref::ModRef;
 use doall_reductions::Reductions;
+use doall_regions::{ARRAY_LIVENESS, ArrayRegions, Preconditions, Transformers};
 use doall_symbolic::Symbolic;
 use rayon::prelude::*;
 
@@ -39,7 +41,7 @@ pub use doall_mod_ref::{Trace, Use};
 pub use doall_reductions::Reducer;
 pub use formula::Formula;
 pub use obstacle::{Evidence, Obstacle, ObstacleCode};
-pub use verdict::{Induction, LoopVerdict, Private, Reduction, Test, Verdict, Verdicts};
+pub use verdict::{Copies, Induction, LoopVerdict, Private, Reduction, Section, Test, Verdict, Verdicts};
 pub use wavefront::WAVEFRONTS;
 
 /// Gives each iteration its own copy of a scalar.
@@ -69,9 +71,12 @@ impl Analysis for Parallelism {
     type Output = Verdicts;
 
     fn run(session: &Session) -> Result<Verdicts> {
-        let tester = tester::Tester::new(session)?;
+        let mut tester = tester::Tester::new(session)?;
         let procedures: Vec<_> = session.program().procedures().ids().collect();
-        let decided: Vec<_> = procedures.into_par_iter().with_max_len(1).map(|id| tester.procedure(id)).collect();
+        let mut decided: Vec<_> = procedures.into_par_iter().with_max_len(1).map(|id| tester.procedure(id)).collect();
+        if session.is_on(ARRAY_LIVENESS) {
+            tester.use_liveness(session, &mut decided)?;
+        }
         let mut found = decided.iter().flat_map(|loops| loops.values()).flatten();
         let wants_bounds = session.is_on(BOUNDS) && found.any(|it| !tester.named_values(it).is_empty());
         let intervals = wants_bounds.then(|| session.get::<ProvedBounds>()).transpose()?;
@@ -94,6 +99,9 @@ pub fn registry() -> Registry {
         .with::<Reductions>()
         .with::<ArraySummaries>()
         .with::<Overlaps>()
+        .with::<Transformers>()
+        .with::<Preconditions>()
+        .with::<ArrayRegions>()
         .with::<IndexArrays>()
         .with::<VariableBounds>()
         .with_switch::<Directives>(Some(DIRECTIVES))

@@ -93,6 +93,18 @@ impl Tester {
         })
     }
 
+    /// Adds claims that a component makes, for the loops that are tested from now on.
+    pub(crate) fn add_claims(&mut self, component: &'static str, claims: Vec<Claim>) {
+        self.claims.extend(claims.into_iter().map(|claim| (component, claim)));
+        self.claims.sort_by_key(|(_, claim)| (claim.procedure, claim.id));
+    }
+
+    /// The claims about a loop.
+    pub(crate) fn claims_on(&self, procedure: ProcedureId, id: LoopId) -> &[(&'static str, Claim)] {
+        let claims = &self.claims[self.claims.partition_point(|(_, it)| (it.procedure, it.id) < (procedure, id))..];
+        &claims[..claims.partition_point(|(_, it)| (it.procedure, it.id) == (procedure, id))]
+    }
+
     pub(crate) fn procedure(&self, id: ProcedureId) -> Decided {
         let procedure = &self.program[id];
         let _span = tracing::debug_span!("procedure", name = procedure.name).entered();
@@ -134,9 +146,7 @@ impl Tester {
             found.obstacles.push(crate::control::not_a_region(program, procedure, id));
             return found;
         };
-        let before = |key| self.claims.partition_point(|(_, claim)| (claim.procedure, claim.id) < key);
-        let claims = &self.claims[before((procedure, id))..];
-        let claims = &claims[..claims.partition_point(|(_, claim)| (claim.procedure, claim.id) == (procedure, id))];
+        let claims = self.claims_on(procedure, id);
         let mut blocks: Vec<_> = regions.blocks(region).collect();
         blocks.sort_unstable();
         let clones = self.clones(procedure, id).into_iter().map(|clone| given.inform(self, clone)).collect();
@@ -295,7 +305,14 @@ impl<'a> LoopTest<'a> {
     }
 
     pub(crate) fn private(&self, area: AreaId, copy_in: bool, copy_out: bool) -> Private {
-        Private { area, variable: self.variable(area), copy_in, copy_out, in_callees: self.is_in_callees(area) }
+        Private {
+            area,
+            variable: self.variable(area),
+            copy_in,
+            copy_out,
+            sections: None,
+            in_callees: self.is_in_callees(area),
+        }
     }
 
     /// Whether code after the loop may read what is in an area, under any name, or the next call may.

@@ -43,8 +43,24 @@ pub struct Private {
     pub copy_in: bool,
     /// Whether the copy that ran the last iteration must be copied back whole. With no iteration nothing may change.
     pub copy_out: bool,
+    /// Smaller copies that do as well as those of the whole.
+    pub sections: Option<Copies>,
     /// Whether a callee reaches it by a name of its own, through COMMON, a module, its host or SAVE.
     pub in_callees: bool,
+}
+
+/// The first and last subscript in each dimension of an array. Only what lies within the array's own bounds is meant,
+/// and those stand in for a subscript that is left out.
+pub type Section = Vec<[Option<Formula>; 2]>;
+
+/// The parts of a private array to copy. They go together: who copies all of it out must follow [`Private::copy_in`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Copies {
+    /// What each copy must start with, if anything.
+    pub copy_in: Option<Section>,
+    /// What must be copied back from the copy that ran the last iteration, if anything.
+    pub copy_out: Option<Section>,
 }
 
 /// Storage that the loop only accumulates into.

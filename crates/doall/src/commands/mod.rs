@@ -1,5 +1,6 @@
 //! The subcommands. Each is a module with its `Arguments` and a `run`, and one row of the table here.
 
+mod annotate;
 mod check;
 mod completions;
 mod diff;

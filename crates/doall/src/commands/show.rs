@@ -8,6 +8,7 @@ use doall_report::{Palette, printable};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
+use super::annotate::annotate;
 use super::{Invocation, ProgramArguments};
 use crate::at::{At, Line};
 use crate::failure::{Failure, Outcome, Status};
@@ -25,6 +26,9 @@ pub(crate) struct Arguments {
     /// Only the loop that starts on this line, or else the line's statements
     #[arg(long, value_name = "FILE:LINE")]
     at: Option<At>,
+    /// With --at a loop, the facts about its body, where an analysis has those too
+    #[arg(long, requires = "at")]
+    body: bool,
     /// The form of the result
     #[arg(long, default_value = "text")]
     format: Format,
@@ -39,6 +43,7 @@ const EXAMPLES: &str = "\
 Examples:
   doall show array-summaries src/ --at solver.f:120
   doall show liveness src/ --procedure solve --format json
+  doall show regions solver.f --format source
   doall show call-graph src/ --format dot | dot -Tsvg > calls.svg";
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -46,6 +51,8 @@ enum Format {
     Text,
     Json,
     Dot,
+    /// The source, with the facts as comments
+    Source,
 }
 
 /// A part of a procedure, with what is known of it.
@@ -68,17 +75,23 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     let mut chosen = choose(program, &arguments)?;
     let shown = analysis.output(&project.session_with(project.session().switches().clone()).exhaustive())?;
     chosen.retain(|&(_, scope)| scope == Scope::Procedure || arguments.at.is_some() || shown.shows_parts());
+    let is_asked_for = |fact: &Fact| {
+        arguments.at.is_none() || arguments.body == fact.fields.get("scope").is_some_and(|scope| scope == "body")
+    };
     let part = |&(procedure, scope): &_| Part {
         procedure,
         scope,
         span: span_of(&program[procedure], scope),
-        facts: shown.facts(program, procedure, scope),
+        facts: shown.facts(program, procedure, scope).into_iter().filter(is_asked_for).collect(),
     };
     let parts = || chosen.par_iter().map(part).filter(|part| !part.facts.is_empty()).collect::<Vec<_>>();
     let output = arguments.output.as_deref();
     let result = match arguments.format {
         Format::Text => text(program, &parts(), invocation.terminal.palette(output)),
         Format::Json => json(program, parts()),
+        Format::Source => {
+            annotate(program, parts().iter().flat_map(|part| part.facts.iter().map(|fact| (part.span, &*fact.text))))
+        }
         Format::Dot => dot(program, &*shown, &chosen, arguments.at.is_some()),
     };
     if result.is_empty() {

@@ -10,6 +10,7 @@ mod in_out;
 mod index_arrays;
 mod liveness;
 mod mod_ref;
+mod regions;
 mod storage;
 mod summaries;
 mod symbolic;
@@ -44,5 +45,6 @@ pub const ALL: &[(&str, Start)] = &[
     ("bounds", bounds::start),
     ("in-out", in_out::start),
     ("dependences", dependences::start),
+    ("regions", regions::start),
     ("verdicts", verdicts::start),
 ];

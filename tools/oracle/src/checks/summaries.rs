@@ -57,7 +57,7 @@ fn numbering(machine: &Machine<'_>, area: AreaId) -> Option<Binding> {
 }
 
 /// The subscripts of each element that has some of these bytes.
-fn elements_with(numbering: &Binding, bytes: Range<Address>) -> impl Iterator<Item = SmallVec<[i64; 2]>> {
+pub(super) fn elements_with(numbering: &Binding, bytes: Range<Address>) -> impl Iterator<Item = SmallVec<[i64; 2]>> {
     let numbers = match &numbering.elements {
         Elements::Contiguous(all) if all.contains(&bytes.start) => {
             (bytes.start - all.start) / numbering.size..(bytes.end - all.start).div_ceil(numbering.size)
