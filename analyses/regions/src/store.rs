@@ -78,8 +78,18 @@ impl<'a> Store<'a> {
         Prover::default().narrow(set).eliminate_params(|atom| self.variable(atom).is_none()).coalesce()
     }
 
+    /// An operation on variables without the operation, if another variable holds its result: `m*m` after `k = m*m`.
+    fn held(&self, atom: &Atom) -> Option<Poly> {
+        atom.as_operation()?;
+        self.inverse.implied().iter().find_map(|(zone, value)| {
+            let rest = value.minus(&atom.clone().into()).filter(|it| !it.any(&mut |it| it.as_operation().is_some()))?;
+            Poly::from(Atom::Entry(*zone)).minus(&rest)
+        })
+    }
+
     fn rewrite(&self, set: &Atoms) -> Atoms {
-        substitute_may(&May::inexact(set.clone()), |atom| self.image(atom)).into_set()
+        let set = substitute_may(&May::inexact(set.clone()), |atom| self.image(atom));
+        substitute_may(&set, |atom| self.held(atom).map_or(Image::Same, Image::Value)).into_set()
     }
 
     fn project(&self, set: &Atoms) -> Atoms {

@@ -47,6 +47,26 @@ end",
 }
 
 #[test]
+fn a_variable_stands_for_the_product_that_it_holds() {
+    let example = Example::new(
+        "
+subroutine s(a, n, m)
+  real a(100)
+  k = m * m
+  do i = 1, n !loop
+    a(k + i) = 0
+  end do
+  do while (k < 50) !while
+    a(k) = 1
+    k = k + 1
+  end do
+end",
+    );
+    example.region("loop", "a write exact [k, n] -> { [x] : k < x <= k + n }");
+    example.region("while", "a write may [k] -> { [x] : k <= x <= 49 and x >= 1 }");
+}
+
+#[test]
 fn early_exits_and_absent_procedures_leave_may_regions() {
     let example = Example::new(
         "
@@ -54,7 +74,7 @@ subroutine s(a, n)
   real a(100)
   common g(10)
   do i = 1, n !search
-    if (a(i) < 0) exit
+    if (a(i) < 0) return
     a(i) = 1
   end do
   call absent() !absent

@@ -27,6 +27,35 @@ end",
 }
 
 #[test]
+fn pairs_of_reals_make_whole_complex_elements() {
+    let example = Example::new(
+        "
+program p
+  real r(10)
+  complex c(5)
+  call of_complex(r)
+  call of_reals(c)
+  print *, r(3:8), c
+end
+subroutine of_complex(z) !complex
+  complex z(5)
+  z = 0
+end
+subroutine of_reals(x)
+  real x(10)
+  x(2:7) = 0
+end
+subroutine unused(c) !unused
+  complex c(5)
+  call of_reals(c)
+  print *, c
+end",
+    );
+    example.region("complex", "z out exact { [x] : 2 <= x <= 4 }");
+    example.region("unused", "c in may { [x] : x = 1 or 4 <= x <= 5 }");
+}
+
+#[test]
 fn callers_that_differ_make_a_may_region() {
     let example = Example::new(
         "
@@ -59,7 +88,7 @@ program p
   print *, w(2)
 end",
     );
-    example.region("loop body", "w out exact [i] -> { [x] : (x = 1 and i <= 1) or (x = 2 and i >= 5) }");
+    example.region("loop body", "w out exact [i] -> { [x] : (x = 1 and i = 1) or (x = 2 and i >= 5) }");
     example.region("loop", "w out exact { [2] }");
 }
 

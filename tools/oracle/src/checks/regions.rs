@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::storage::line;
 use super::summaries::elements_with;
 use super::{Check, Compared};
-use crate::interpreter::{Address, Binding, Event, Machine, Scalar, Time, Touch};
+use crate::interpreter::{Address, Binding, Elements, Event, Machine, Scalar, Time, Touch};
 
 /// How many executions of each piece are looked at.
 const MAX_EXECUTIONS: usize = 4;
@@ -63,6 +63,8 @@ struct RegionCheck {
     calls: Vec<Call>,
     /// For each call so far, its accesses and the areas that it makes them through.
     uses: Vec<Vec<(Time, AreaId)>>,
+    /// The reads of a local that find its value where an earlier call had it.
+    kept: BTreeSet<Time>,
     ended: Vec<Execution>,
 }
 
@@ -85,6 +87,7 @@ pub(super) fn start(session: &Session) -> Result<Box<dyn Check>> {
         known: FxHashMap::default(),
         calls: Vec::new(),
         uses: Vec::new(),
+        kept: BTreeSet::new(),
         ended: Vec::new(),
     }))
 }
@@ -225,6 +228,9 @@ impl RegionCheck {
         let uses = &uses[uses.partition_point(|it| it.0 < start)..uses.partition_point(|it| it.0 < end)];
         let mut bytes = BTreeSet::new();
         for &(time, _) in uses.iter().filter(|it| it.1 == area) {
+            if matches!(kind, Kind::Read | Kind::In) && self.kept.contains(&time) {
+                return None;
+            }
             // Subscripts mean nothing across a change of the storage that they number.
             let touch = Some(&history.log[time]).filter(|touch| !touch.is_handle)?;
             bytes.extend(touch.bytes().filter(|&byte| match (kind, history.partner.get(&(time, byte))) {
@@ -299,6 +305,10 @@ impl Check for RegionCheck {
             self.uses.push(Vec::new());
         }
         for (touch, time) in machine.recent().iter().zip(machine.now() - machine.recent().len()..) {
+            let binding = machine.state().binding(touch.variable).filter(|_| !touch.is_write && !touch.is_handle);
+            if binding.is_some_and(|it| matches!(&it.elements, Elements::Contiguous(own) if touch.address < own.start)) {
+                self.kept.insert(time);
+            }
             for (depth, variable) in machine.names_of(touch).filter(|_| touch.is_write || !touch.is_handle) {
                 self.uses[self.calls[depth].number].push((time, machine.program().memory().area_of(variable)));
             }
