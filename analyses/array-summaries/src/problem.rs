@@ -199,7 +199,13 @@ impl BottomUp for ArraySummaries {
 
     fn iters(&self, cx: Context<'_>, id: LoopId, body: &Summary) -> Option<Summary> {
         let (sweep, is_enclosed) = (self.sweep(cx, id), self.is_enclosed(cx, id));
-        let repeated = |body: &Sections| if is_enclosed { body.repeated(&sweep) } else { Sections::none(0) };
+        // With no counter, the test that each iteration passes is all that bounds them.
+        let test = body.guard().filter(|_| cx.procedure.loops[id].counter.is_none());
+        let repeated = |body: &Sections| match test {
+            _ if !is_enclosed => Sections::none(0),
+            Some(test) => body.map(|set| set.intersect(test), Must::clone).repeated(&sweep),
+            None => body.repeated(&sweep),
+        };
         Some(self.simplified(body.map(repeated, |when| sweep.may(when))))
     }
 
