@@ -1,5 +1,6 @@
 //! Regions, transformers and preconditions of small programs, as users see them.
 
+mod copies;
 mod exactness;
 mod exports;
 mod paper;

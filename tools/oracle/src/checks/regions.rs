@@ -55,11 +55,13 @@ struct Call {
     open: Vec<Execution>,
 }
 
+/// The regions of a piece, if there is such a piece, and how often it has run.
+type Known = (Option<Vec<Region>>, usize);
+
 struct RegionCheck {
     regions: Arc<Regions>,
     preconditions: Arc<Preconditions>,
-    /// The regions of each piece that has run, and how often it has.
-    known: FxHashMap<(ProcedureId, Code), (Option<Vec<Region>>, usize)>,
+    known: FxHashMap<(ProcedureId, Code), Known>,
     calls: Vec<Call>,
     /// For each call so far, its accesses and the areas that it makes them through.
     uses: Vec<Vec<(Time, AreaId)>>,
@@ -306,7 +308,8 @@ impl Check for RegionCheck {
         }
         for (touch, time) in machine.recent().iter().zip(machine.now() - machine.recent().len()..) {
             let binding = machine.state().binding(touch.variable).filter(|_| !touch.is_write && !touch.is_handle);
-            if binding.is_some_and(|it| matches!(&it.elements, Elements::Contiguous(own) if touch.address < own.start)) {
+            if binding.is_some_and(|it| matches!(&it.elements, Elements::Contiguous(own) if touch.address < own.start))
+            {
                 self.kept.insert(time);
             }
             for (depth, variable) in machine.names_of(touch).filter(|_| touch.is_write || !touch.is_handle) {
