@@ -58,13 +58,13 @@ function evidenceOf(loop) {
   const remedies = codes.filter(({ name }) => loop.obstacles.some((obstacle) => obstacle.code === name));
   const copies = loop.private.filter((name) => !loop.inductions.some(({ variable }) => variable === name));
   const treatments = [
-    ...(copies.length ? [["private copies of ", code(copies.join(", "))]] : []),
+    ...(copies.length ? [["a private copy of ", code(copies.join(", "))]] : []),
     ...loop.inductions.map(({ variable, value }) => [code(variable), " computed as ", code(value)]),
     ...loop.reductions.map(({ variable, operator }) => ["a reduction of ", code(variable), " by ", code(operator)]),
   ];
   const section = ({ kind, variable, set, unit, clone }) =>
     [`${SECTION_VERBS[kind]} `, code(`${variable} ${set}`), unit && ` in units of ${unit} bytes`, clone && ` in clone ${clone}`];
-  const key = "Dark is a write and light a read. A red frame marks an element that both touch and one writes.";
+  const key = "A solid half is a write, and a faint one a read. A red frame marks an element that both touch and one writes.";
   return [
     html("h2", {}, `${titleOf(loop)} in ${loop.owner} is `, verdictOf(loop)),
     step({ loop: loop.id }, loop, loop.time_share === undefined ? "" : `takes ${percent(loop.time_share)} of the run`, 0),

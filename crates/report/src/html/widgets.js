@@ -23,7 +23,7 @@ const sourceLines = new Map();
 function linesOf(file) {
   if (!sourceLines.has(file)) {
     const stored = storedSources.get(file) ?? { plain: "" };
-    sourceLines.set(file, unpack(stored).then((text) => text.split(/\r\n|\r|\n/)));
+    sourceLines.set(file, unpack(stored).then((text) => text.trimEnd().split(/\r\n|\r|\n/)));
   }
   return sourceLines.get(file);
 }
@@ -31,7 +31,7 @@ function linesOf(file) {
 /** A child that is a string becomes a text node, so nothing is ever read as markup. */
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  for (const child of children.flat(2)) if (child) node.append(child);
+  for (const child of children.flat(Infinity)) if (child) node.append(child);
   return node;
 }
 
