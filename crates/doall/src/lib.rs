@@ -65,6 +65,7 @@ pub mod analyses {
     pub use doall_mod_ref as mod_ref;
     pub use doall_reductions as reductions;
     pub use doall_regions as regions;
+    pub use doall_sources as sources;
     pub use doall_symbolic as symbolic;
 }
 
@@ -80,6 +81,7 @@ pub fn registry() -> Registry {
         .with::<doall_in_out::InOut>()
         .with::<doall_dependences::Dependences>()
         .with::<doall_checks::Checks>()
+        .with::<doall_sources::Sources>()
         .with::<graphs::Ir>()
         .with::<graphs::RegionsGraph>()
         .with::<graphs::CallGraph>()

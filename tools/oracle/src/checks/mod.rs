@@ -11,6 +11,7 @@ mod index_arrays;
 mod liveness;
 mod mod_ref;
 mod regions;
+mod sources;
 mod storage;
 mod summaries;
 mod symbolic;
@@ -46,5 +47,6 @@ pub const ALL: &[(&str, Start)] = &[
     ("in-out", in_out::start),
     ("dependences", dependences::start),
     ("regions", regions::start),
+    ("sources", sources::start),
     ("verdicts", verdicts::start),
 ];
