@@ -34,7 +34,11 @@ impl Walker<'_> {
         self.part.statements.push(at);
         statement.accesses(|access| match access {
             Access::Read(place) if self.is_index(at, place.variable) => {}
-            Access::Read(place) => self.add(at, place, false, None, state),
+            Access::Read(place) => {
+                let is_passed = matches!(action, Some(ActionKind::Absent(_))) && !place.is_element();
+                let is_array = self.cx.program[place.variable].rank() > 0;
+                self.add(at, place, false, (is_passed && is_array).then_some(Doubt::Unseen), state);
+            }
             Access::Write(place) => self.add(at, place, true, allocation, state),
             Access::MayWrite(place) => self.add(at, place, true, allocation.or(Some(Doubt::Partial)), state),
             Access::Globals => self.add_unseen(Some(at), statement.span, [Zones::globals(), Zones::globals()], state),

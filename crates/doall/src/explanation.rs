@@ -8,6 +8,8 @@ use doall_framework::{Result, Scope, Show, Switches};
 use doall_ir::Program;
 use doall_parallel::{LoopVerdict, Parallelism, Private, Verdict};
 use doall_report::{Dependence, Explanation, Section};
+use doall_rewrite::expansion::expand;
+use doall_sources::Sources;
 
 use crate::Project;
 use crate::document::{self, filled};
@@ -27,7 +29,25 @@ pub(crate) fn explain(project: &Project, found: &LoopVerdict) -> Result<Explanat
         dependences: dependences(project, found)?,
         freed_by: freed_by.unwrap_or_default(),
         freed_to: freed_to.map(document::verdict),
+        freed_by_expanding: freeing_expansion(project, found)?,
     }))
+}
+
+/// The variables of a serial loop's obstacles, if no value of theirs crosses iterations and all can be expanded.
+fn freeing_expansion(project: &Project, found: &LoopVerdict) -> Result<Vec<String>> {
+    let (program, areas) =
+        (project.program(), found.obstacles.iter().map(|it| it.area).collect::<Option<BTreeSet<_>>>());
+    let Some(areas) = areas.filter(|_| found.verdict == Verdict::Serial) else { return Ok(Vec::new()) };
+    let dataflow = project.session().get::<Sources>()?;
+    let Ok(part) = dataflow.part_of_loop(program, found.procedure, found.id) else { return Ok(Vec::new()) };
+    let variables: Vec<_> = part.variables().filter(|&it| areas.contains(&program.memory().area_of(it))).collect();
+    let names: Vec<_> = variables.iter().map(|&it| program[it].name.clone()).collect();
+    let expanded = || {
+        let changes = expand(project.loaded(), &dataflow, &names, Some(&[(found.procedure, found.id)])).changes;
+        changes.iter().filter(|it| it.outcome.is_ok()).count()
+    };
+    let frees = !variables.iter().any(|&it| part.carries_values(it)) && expanded() == areas.len();
+    Ok(if frees { names } else { Vec::new() })
 }
 
 /// The dependences that the loop carries on the variables of its obstacles.

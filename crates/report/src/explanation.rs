@@ -53,6 +53,9 @@ pub struct Explanation {
     pub freed_by: Vec<String>,
     /// That verdict.
     pub freed_to: Option<Verdict>,
+    /// The variables whose expansion along the loop would remove all its obstacles.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub freed_by_expanding: Vec<String>,
 }
 
 /// A dependence between two lines.
@@ -168,10 +171,14 @@ impl Page<'_> {
     }
 
     fn remedies(&self) -> Vec<String> {
-        let Explanation { subject, freed_by, freed_to, .. } = self.explanation;
+        let Explanation { subject, freed_by, freed_to, freed_by_expanding, .. } = self.explanation;
         let switch = freed_to.map(|to| format!("--enable {} makes it {}.", freed_by.join(","), to.name()));
         let met = self.codes.iter().filter(|code| subject.obstacles.iter().any(|it| it.code == code.name));
-        switch.into_iter().chain(met.map(|code| format!("{}: {}", code.name, code.remedy))).collect()
+        let expansion = (!freed_by_expanding.is_empty()).then(|| {
+            let (names, file, line) = (freed_by_expanding.join(","), &subject.file, subject.line);
+            format!("No value crosses iterations, so `doall transform expand --variable {names} --at {file}:{line}` frees it.")
+        });
+        switch.into_iter().chain(expansion).chain(met.map(|code| format!("{}: {}", code.name, code.remedy))).collect()
     }
 }
 

@@ -1,11 +1,12 @@
 //! Rewrites Fortran sources by edits to their text. All that is not edited stays byte for byte.
 //!
 //! An [`Editor`] adds and changes statements in either source form, and gives a [`Rewritten`] program to write out or
-//! to print as a patch. [`openmp`] uses it to run loops in parallel.
+//! to print as a patch. [`openmp`] uses it to run loops in parallel, and [`expansion`] to rename storage.
 //!
 //! This crate must not know how a verdict was reached.
 
 mod edit;
+pub mod expansion;
 pub mod openmp;
 mod output;
 mod scope;

@@ -1,7 +1,7 @@
 //! Reads of array elements whose source is `⊥`, although nothing before the procedure can have set them.
 
 use doall_constraints::Atoms;
-use doall_ir::{Diagnostic, Intent, Origin, Severity, StorageKind, VariableId};
+use doall_ir::{Diagnostic, Intent, Origin, Severity, StatementKind, StorageKind, VariableId};
 
 use super::Checker;
 use crate::{Doubt, Reference};
@@ -48,7 +48,9 @@ impl Checker<'_> {
         let unset = Some(unset).filter(|it| candidates.is_exact && !it.pieces().is_empty())?;
         let unset: Atoms = outside.try_fold(unset, |unset, it| unset.subtract(&it)).ok()?;
         let (mut severity, when) = self.judge(read, &unset)?;
-        if read.at.is_some_and(|at| self.cx.procedure.call_in(at.block).is_some()) {
+        // A callee may ignore an argument, and a mask may leave out just these elements.
+        let kind = &self.cx.procedure.statements[read.at?.statement].kind;
+        if matches!(kind, StatementKind::Call(_) | StatementKind::Assign { mask: Some(_), .. }) {
             severity = Severity::Note;
         }
         let elements = unset.eliminate_dims(0..read.depth()).coalesce().remove_redundant();

@@ -15,6 +15,7 @@ mod schema;
 mod show;
 mod suite;
 mod suite_worker;
+mod transform;
 
 pub(crate) use formats::{Format, Presentation, TextOrJson};
 pub(crate) use invocation::{Invocation, ProgramArguments};
@@ -42,6 +43,7 @@ commands! {
     Report => report,
     Explain => explain,
     Parallelize => parallelize,
+    Transform => transform,
     Show => show,
     Check => check,
     Suite => suite,

@@ -69,7 +69,7 @@ impl ChoiceArguments {
 }
 
 /// The loops whose DO statements are on a line.
-fn loops_at(program: &Program, at: &At) -> Outcome<Vec<LoopKey>> {
+pub(super) fn loops_at(program: &Program, at: &At) -> Outcome<Vec<LoopKey>> {
     let (line, mut found) = (at.find(program)?, Vec::new());
     for (procedure, declared) in program.procedures().iter() {
         let is_do = |it: &doall_ir::Loop| matches!(it.kind, doall_ir::LoopKind::Do | doall_ir::LoopKind::Concurrent);

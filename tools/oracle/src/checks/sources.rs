@@ -47,7 +47,8 @@ pub(super) fn start(session: &Session) -> Result<Box<dyn Check>> {
     let solve = |part: Part| {
         let is_needed = |it: &Reference| it.doubt.is_none() && (!it.is_write || !it.guards.is_empty());
         let functions = part.references.iter().map(|it| is_needed(it).then(|| part.source(it).ok())?).collect();
-        let mut parameters: Vec<_> = part.references.iter().flat_map(|it| [it.domain.params(), it.elements.params()].concat()).collect();
+        let mut parameters: Vec<_> =
+            part.references.iter().flat_map(|it| [it.domain.params(), it.elements.params()].concat()).collect();
         parameters.sort();
         parameters.dedup();
         Solved { part, functions, parameters }
@@ -86,7 +87,8 @@ impl SourcesCheck {
     fn statement(&self, machine: &Machine<'_>, statement: StatementId, run: &mut Run) -> Compared {
         let (solved, mut count) = (&self.solved[machine.frame().procedure][run.part], 0);
         let is_call = machine.program()[solved.part.procedure].statements[statement].as_call().is_some();
-        let is_here = |it: &Reference| !is_call && it.doubt.is_none() && it.at.is_some_and(|at| at.statement == statement);
+        let is_here =
+            |it: &Reference| !is_call && it.doubt.is_none() && it.at.is_some_and(|at| at.statement == statement);
         for (number, reference) in solved.part.references.iter().enumerate().filter(|(_, it)| is_here(it)) {
             count += self.reference(machine, solved, number, run).map_err(|fault| {
                 let name = &machine.program()[reference.variable].name;
@@ -112,10 +114,12 @@ impl SourcesCheck {
         }
         let mut count = 0;
         for subscripts in elements(reference, &indices, run) {
-            let address = binding.address_of(&subscripts).filter(|&address| touches.iter().any(|it| it.1.address == address));
+            let address =
+                binding.address_of(&subscripts).filter(|&address| touches.iter().any(|it| it.1.address == address));
             let address = address.ok_or_else(|| format!("is said to be used at {subscripts:?}, but is not"))?;
             if !reference.is_write {
-                let instance = if reference.is_element { indices.clone() } else { [&indices[..], &subscripts].concat() };
+                let instance =
+                    if reference.is_element { indices.clone() } else { [&indices[..], &subscripts].concat() };
                 let time = self.written.get(&address).filter(|&&time| time >= run.start);
                 count += compare(solved, run, (number, instance), &subscripts, time.map(|time| run.writers.get(time)))?;
             }
@@ -145,7 +149,9 @@ fn compare(
     loop {
         let Some(function) = &solved.functions[at.0] else { return Ok(0) };
         let said = match function.evaluate(&solved.part, &at.1, |atom| run.values[atom]).map_err(|it| it.to_string())? {
-            Source::Write(write, indices) => Some((write, indices.iter().filter_map(|it| it.as_constant()).collect::<Vec<_>>())),
+            Source::Write(write, indices) => {
+                Some((write, indices.iter().filter_map(|it| it.as_constant()).collect::<Vec<_>>()))
+            }
             _ => None,
         };
         if said.as_ref().map(Some) == real {
