@@ -113,7 +113,7 @@ fn run_checks(subject: &Subject, setup: &Setup) -> Result<Judgement, Fault> {
     let session = Session::new(subject.load()?.program, registry(), setup.switches.clone());
     let session = if setup.is_exhaustive { session.exhaustive() } else { session };
     let mut running = Vec::new();
-    for &(name, start) in checks::ALL {
+    for &(name, start) in checks::ALL.iter().chain(if setup.is_exhaustive { checks::EXHAUSTIVE } else { &[] }) {
         running.push((name, start(&session).map_err(|error| Fault { check: name, message: error.to_string() })?, 0));
     }
     let mut fault = None;

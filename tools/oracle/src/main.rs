@@ -98,7 +98,7 @@ fn run(arguments: &Arguments) -> Result<bool, Box<dyn Error>> {
         return Ok(true);
     }
     if !arguments.files.is_empty() {
-        let setup = (!arguments.gfortran).then(|| campaign.setup(seeds.start));
+        let setup = (!arguments.gfortran).then(|| Setup { is_exhaustive: true, ..campaign.setup(seeds.start) });
         return Ok(arguments.files.iter().filter(|path| !judge_file(path, setup.as_ref())).count() == 0);
     }
     let rewriting = arguments.rewrite.clone().map(|doall| Rewriting { doall });

@@ -67,6 +67,7 @@ impl Rewriting {
         let (source, out) = (folder.path().join(name), folder.path().join("out"));
         fs::write(&source, text)?;
         let output = Command::new(&self.doall)
+            .env("RUST_BACKTRACE", "0")
             .arg("parallelize")
             .arg(&source)
             .args(["--all", "-j", "1", "-o"])

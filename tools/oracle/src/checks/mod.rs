@@ -1,6 +1,6 @@
 //! The checks. Each compares what one analysis says with what a run does.
 //!
-//! To join, an analysis adds a module with a [`Check`], and a line to [`ALL`].
+//! To join, an analysis adds a module with a [`Check`], and a line to [`ALL`] or to [`EXHAUSTIVE`].
 
 mod aliases;
 mod bounds;
@@ -34,7 +34,7 @@ pub trait Check {
 /// Runs the analyses that a check needs, and makes the check.
 pub type Start = fn(&Session) -> doall_framework::Result<Box<dyn Check>>;
 
-/// Every check, with its name. Those of the analyses that others build on come first.
+/// The checks that every program gets, with their names. Those of the analyses that others build on come first.
 pub const ALL: &[(&str, Start)] = &[
     ("mod-ref", mod_ref::start),
     ("aliases", aliases::start),
@@ -44,9 +44,13 @@ pub const ALL: &[(&str, Start)] = &[
     ("index-arrays", index_arrays::start),
     ("array-summaries", summaries::start),
     ("bounds", bounds::start),
+    ("verdicts", verdicts::start),
+];
+
+/// The checks of analyses that no verdict rests on. They are slow, so only an exhaustive session gets them.
+pub const EXHAUSTIVE: &[(&str, Start)] = &[
     ("in-out", in_out::start),
     ("dependences", dependences::start),
     ("regions", regions::start),
     ("sources", sources::start),
-    ("verdicts", verdicts::start),
 ];

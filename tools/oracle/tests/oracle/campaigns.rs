@@ -14,7 +14,7 @@ fn all_that_is_said_of_generated_programs_holds() {
     let campaign = Campaign { components: Components::Preset(Preset::Full) };
     let summary = campaign.run(0..120);
     assert_sound(&summary, |failure| campaign.shrink(failure));
-    for (check, _) in checks::ALL {
+    for (check, _) in checks::ALL.iter().chain(checks::EXHAUSTIVE) {
         assert!(summary.tally.facts[check] > 0, "{check} compared nothing");
     }
     let loops: usize = summary.tally.verdicts.values().sum();
