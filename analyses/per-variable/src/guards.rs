@@ -60,7 +60,8 @@ impl<D: Domain> PerVariableProblem<D> {
         iterates: bool,
         state: ZoneMap<D>,
     ) -> Option<ZoneMap<D>> {
-        let Some(counter) = &cx.procedure.loops[id].counter else { return Some(state) };
+        let counter = cx.procedure.loops[id].counter.as_ref().filter(|_| self.tracking.is_orderly(cx, id));
+        let Some(counter) = counter else { return Some(state) };
         let (from, within, beyond) = match counter.step.as_integer() {
             Some(1..) => (Operator::GreaterOrEqual, Operator::LessOrEqual, Operator::Greater),
             Some(..=-1) => (Operator::LessOrEqual, Operator::GreaterOrEqual, Operator::Less),

@@ -14,7 +14,7 @@ use crate::tracking::Tracking;
 
 /// The data-flow problem behind a [`PerVariable`](crate::PerVariable).
 pub struct PerVariableProblem<D> {
-    tracking: Tracking,
+    pub(crate) tracking: Tracking,
     effects: Arc<Collected<ModRef>>,
     trusts_directives: bool,
     domain: PhantomData<D>,

@@ -1,8 +1,10 @@
 //! Which zones have values: the scalars that change under no other name.
 
 use doall_aliases::Aliasing;
-use doall_framework::{Collected, Context};
-use doall_ir::{ActionKind, AreaId, IdSet, IdVec, ProcedureId, Program, StatementKind, Type, VariableId, ZoneId};
+use doall_framework::{Collected, Context, Point};
+use doall_ir::{
+    ActionKind, AreaId, IdSet, IdVec, LoopId, ProcedureId, Program, StatementKind, Terminator, Type, VariableId, ZoneId,
+};
 use doall_mod_ref::ModRef;
 
 pub(crate) struct Tracking {
@@ -10,6 +12,8 @@ pub(crate) struct Tracking {
     types: IdVec<ZoneId, Option<Type>>,
     /// In each procedure, the zones that an alias may change. `None` stands for all, where control may jump anywhere.
     unstable: IdVec<ProcedureId, Option<IdSet<ZoneId>>>,
+    /// In each procedure, the counted loops whose index nothing but their own step changes.
+    orderly: IdVec<ProcedureId, IdSet<LoopId>>,
 }
 
 impl Tracking {
@@ -36,7 +40,15 @@ impl Tracking {
             let zones = pairs.filter(|&(_, alias)| changes(alias)).flat_map(|(area, _)| program[area].zones());
             is_understood(program, procedure).then(|| zones.collect())
         };
-        Self { types, unstable: program.procedures().ids().map(unstable).collect() }
+        let orderly =
+            |id: ProcedureId| program[id].loops.ids().filter(|&it| is_orderly(program, effects, id, it)).collect();
+        let procedures = || program.procedures().ids();
+        Self { types, unstable: procedures().map(unstable).collect(), orderly: procedures().map(orderly).collect() }
+    }
+
+    /// Whether a loop's index goes from its start to its limit. Old programs also change it in the body.
+    pub(crate) fn is_orderly(&self, cx: Context<'_>, id: LoopId) -> bool {
+        self.orderly[cx.id].contains(id)
     }
 
     /// Whether a zone may have a value in a procedure's states.
@@ -53,6 +65,21 @@ impl Tracking {
 
 fn scalar_zone(program: &Program, variable: VariableId) -> Option<ZoneId> {
     program.memory().sole_zone(variable).filter(|_| program[variable].rank() == 0)
+}
+
+fn is_orderly(program: &Program, effects: &Collected<ModRef>, procedure: ProcedureId, id: LoopId) -> bool {
+    let (declared, regions) = (&program[procedure], program.regions(procedure));
+    let Some((counter, body)) = declared.loops[id].counter.as_ref().zip(regions.of_loop(id)) else { return false };
+    let points = regions
+        .blocks(body)
+        .flat_map(|block| declared.blocks[block].statements.iter().map(move |&statement| Point { block, statement }));
+    let changes = |&at: &Point| effects.of_statement(program, procedure, at).modified.touches(program, counter.index);
+    let is_step = |at: Point| {
+        let block = &declared.blocks[at.block];
+        block.terminator == Terminator::Jump(declared.loops[id].header)
+            && block.statements.last() == Some(&at.statement)
+    };
+    points.filter(changes).all(is_step)
 }
 
 fn is_understood(program: &Program, procedure: ProcedureId) -> bool {

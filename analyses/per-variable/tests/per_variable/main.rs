@@ -61,6 +61,11 @@ fn a_limit_that_changes_in_the_loop_bounds_nothing() {
 }
 
 #[test]
+fn an_index_that_a_callee_changes_is_not_bounded() {
+    check("do i = 1, 3\n print *, i != 1..8\n call set(i)\n end do\n end\n subroutine set(k)\n k = 7\n end");
+}
+
+#[test]
 fn values_cross_calls_both_ways() {
     check(
         "common /c/ m, kept

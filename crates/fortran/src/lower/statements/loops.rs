@@ -110,7 +110,11 @@ impl<'a> Lowerer<'a> {
         let result = match &repeated.control {
             LoopControl::Counted(counter) => self.range(counter).and_then(|range| {
                 let index = self.index(&counter.variable)?;
-                self.counted_loop(LoopKind::Do, index, range, |this, around| this.do_body(repeated, around))
+                // EXIT gets a block of its own, so that analyses can tell it from the end of the last iteration.
+                let after =
+                    self.counted_loop(LoopKind::Do, index, range, |this, (id, _)| this.do_body(repeated, id, None))?;
+                after.into_iter().for_each(|after| self.flow.enter(after));
+                Ok(())
             }),
             LoopControl::Concurrent(header) => {
                 self.in_construct(self.scope, span.to(repeated.terminal.span), |this| this.concurrent(repeated, header))
@@ -131,20 +135,21 @@ impl<'a> Lowerer<'a> {
             (None, _) => None,
         };
         condition.into_iter().for_each(|condition| self.flow.jump_if(condition, false, done));
-        self.do_body(repeated, (id, done));
+        self.do_body(repeated, id, Some(done));
         self.flow.close_loop(id, done);
     }
 
-    fn do_body(&mut self, repeated: &'a ast::Do, (id, done): Around) {
+    /// EXIT goes to `after`. If that is not given, the result is the block that was made for it.
+    fn do_body(&mut self, repeated: &'a ast::Do, id: LoopId, after: Option<BlockId>) -> Option<BlockId> {
         self.flow.loops[id].end = repeated.terminal.span;
-        self.flow.exits.push(Exit { name: repeated.name.clone(), is_loop: true, after: Some(done), next: None });
+        self.flow.exits.push(Exit { name: repeated.name.clone(), is_loop: true, after, next: None });
         self.block(&repeated.body);
         if repeated.ending == DoEnding::EndDo {
             self.arrive(&repeated.terminal);
         }
-        if let Some(next) = self.flow.exits.pop().and_then(|exit| exit.next) {
-            self.flow.enter(next);
-        }
+        let exit = self.flow.exits.pop()?;
+        exit.next.into_iter().for_each(|next| self.flow.enter(next));
+        exit.after
     }
 
     /// Evaluates the ranges of a concurrent header once, and declares its indices in the current scope.
@@ -198,7 +203,7 @@ impl<'a> Lowerer<'a> {
                 let result = names.iter().try_for_each(|name| this.localize(name, is_initialized));
                 this.recover(result);
             }
-            this.do_body(repeated, around);
+            this.do_body(repeated, around.0, Some(around.1));
             this.flow.enter(skip);
             Ok(())
         })?;
