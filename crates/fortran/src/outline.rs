@@ -15,6 +15,11 @@ define_id!(
 );
 define_id!(pub(crate) NamespaceId, "namespace");
 
+/// Each site takes three positions: a jump to its label lands on the first, EXIT on the second and CYCLE on the third.
+pub(crate) const POSITIONS: u32 = 3;
+/// Where RETURN lands.
+pub(crate) const OUTSIDE: u32 = 0;
+
 /// The layout and the names of a whole program.
 #[derive(Debug, Default)]
 pub struct Outline {
@@ -72,6 +77,31 @@ pub struct Statement {
     pub is_fused: bool,
     /// A number that grows through the unit. What the statement holds lies after the first and up to the second.
     pub(crate) position: (u32, u32),
+}
+
+/// A way for control to go from a statement to another place than the next.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Jump {
+    /// The statement.
+    pub from: usize,
+    /// The constructs that it leaves, from the inside out.
+    pub leaves: Vec<usize>,
+    /// Where it goes.
+    pub landing: Landing,
+}
+
+/// Where a jump goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Landing {
+    /// To no label: it is EXIT, CYCLE or RETURN, which jump whenever they run.
+    Certain,
+    /// To the label of this statement.
+    Statement(usize),
+    /// To the label of the END statement of this construct.
+    EndOf(usize),
+    /// To the label of the unit's END statement.
+    End,
 }
 
 /// The kinds of statement that a rewriter tells apart.
@@ -252,6 +282,21 @@ impl Unit {
     pub fn within(&self, construct: usize) -> &[Statement] {
         let (end, later) = (self.statements[construct].position.1, &self.statements[construct + 1..]);
         &later[..later.partition_point(|statement| statement.position.0 <= end)]
+    }
+
+    /// Every jump in the text, be it reachable or not.
+    pub fn jumps(&self) -> impl Iterator<Item = Jump> {
+        let starting_at = |position| self.statements.binary_search_by_key(&position, |it| it.position.0).ok();
+        self.jumps.iter().filter_map(move |&(from, to)| {
+            let from = starting_at(from)?;
+            let holds = |at: &usize| self.statements[*at].position.0 + 1 < to && to <= self.statements[*at].position.1;
+            let landing = match starting_at(to) {
+                _ if to == OUTSIDE || to % POSITIONS != 0 => Landing::Certain,
+                Some(statement) => Landing::Statement(statement),
+                None => (0..self.statements.len()).rfind(holds).map_or(Landing::End, Landing::EndOf),
+            };
+            Some(Jump { from, leaves: self.around(from).take_while(|at| !holds(at)).collect(), landing })
+        })
     }
 
     /// Whether the text has a jump to a statement, be it reachable or not.

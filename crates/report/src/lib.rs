@@ -12,6 +12,7 @@ mod document;
 mod explanation;
 mod html;
 mod palette;
+mod profile;
 mod sarif;
 mod suite;
 mod suite_tables;
@@ -25,6 +26,7 @@ pub use document::{Call, Claim, Induction, Location, Loop, Obstacle, Provenance,
 pub use explanation::{Dependence, Explanation, Explanations, Section};
 pub use html::{Callee, Exhibits, LoopExhibit, Picture, Procedure, Source};
 pub use palette::{Palette, printable};
+pub use profile::{LoopTime, Profile, Timing};
 pub use suite::{Ablation, Contribution, Entry, Error, Run, Shard, Suite, Technique};
 pub use table::{Cell, Table};
 

@@ -9,6 +9,7 @@ mod edit;
 pub mod expansion;
 pub mod openmp;
 mod output;
+pub mod probes;
 mod scope;
 
 pub use edit::{Editor, Line};

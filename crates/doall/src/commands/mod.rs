@@ -10,12 +10,15 @@ mod invocation;
 mod list;
 mod merge;
 mod parallelize;
+pub(crate) mod profile;
 mod report;
+pub(crate) mod running;
 mod schema;
 mod show;
 mod suite;
 mod suite_worker;
 mod transform;
+mod verify;
 
 pub(crate) use formats::{Format, Presentation, TextOrJson};
 pub(crate) use invocation::{Invocation, ProgramArguments};
@@ -44,6 +47,8 @@ commands! {
     Explain => explain,
     Parallelize => parallelize,
     Transform => transform,
+    Verify => verify,
+    Profile => profile,
     Show => show,
     Check => check,
     Suite => suite,

@@ -7,7 +7,8 @@ use doall_parallel::Verdicts;
 use doall_parallel::choice::{Chooser, LoopKey, Passed, Policy, Selection};
 use doall_rewrite::openmp::{Fate, Parallelized, parallelize};
 
-use super::{Invocation, ProgramArguments};
+use super::{Invocation, ProgramArguments, profile};
+use crate::Project;
 use crate::at::At;
 use crate::failure::{Failure, Outcome, Status};
 
@@ -52,11 +53,17 @@ pub(crate) struct ChoiceArguments {
     /// The work, in simple operations, below which a loop stays on one thread
     #[arg(long, value_name = "N", default_value_t = Policy::LEAST_WORK)]
     min_work: u64,
+    /// Choose by the times in this JSON from `doall profile`
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
 }
 
 impl ChoiceArguments {
-    pub(crate) fn policy(&self, program: &Program) -> Outcome<Policy> {
-        let mut policy = Policy::default();
+    pub(crate) fn policy(&self, project: &Project, invocation: &Invocation) -> Outcome<Policy> {
+        let (program, mut policy) = (project.program(), Policy::default());
+        if let Some(path) = &self.profile {
+            policy.profile = profile::measurements(&profile::read(path, project, invocation)?, project)?;
+        }
         (policy.reproducible, policy.least_work) = (self.reproducible, self.min_work);
         if self.all {
             policy.selection = Selection::All;
@@ -88,7 +95,7 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     let project = invocation.open(&arguments.program)?;
     invocation.show_diagnostics(project);
     let (program, terminal) = (project.program(), &invocation.terminal);
-    let policy = arguments.choice.policy(program)?;
+    let policy = arguments.choice.policy(project, invocation)?;
     let chooser = Chooser::new(project.session(), policy.clone())?;
     let result = parallelize(project.loaded(), &chooser);
     let written = match &arguments.output {
@@ -105,7 +112,7 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     Ok(Status::failed_if(project.has_errors()))
 }
 
-fn place(program: &Program, (procedure, id): LoopKey) -> String {
+pub(super) fn place(program: &Program, (procedure, id): LoopKey) -> String {
     program.locate(program[procedure].loops[id].span).to_string()
 }
 

@@ -1,6 +1,6 @@
 //! `doall report`.
 
-use super::{Format, Invocation, Presentation, ProgramArguments};
+use super::{Format, Invocation, Presentation, ProgramArguments, profile};
 use crate::failure::{Outcome, Status};
 use crate::{codes, exhibits};
 
@@ -10,6 +10,9 @@ use crate::{codes, exhibits};
 pub(crate) struct Arguments {
     #[command(flatten)]
     presentation: Presentation,
+    /// Rank the serial loops by the times in this JSON from `doall profile`
+    #[arg(long, value_name = "FILE")]
+    profile: Option<std::path::PathBuf>,
     #[command(flatten)]
     program: ProgramArguments,
 }
@@ -26,12 +29,21 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     if !matches!(format, Format::Json | Format::Sarif) || output.is_some() {
         invocation.show_diagnostics(project);
     }
-    let report = project.report()?;
+    let mut report = project.report()?;
+    let profile = arguments.profile.map(|path| profile::read(&path, project, invocation)).transpose()?;
+    let ranking = profile.as_ref().map(|profile| profile.rank_serial(&report.loops));
+    let times = profile.as_ref().map(|profile| profile.of(&report.loops)).unwrap_or_default();
+    report.loops.iter_mut().zip(times).for_each(|(it, time)| it.time_share = time.map(|time| time.share));
+    let palette = invocation.terminal.palette(output.as_deref());
     let result = match format {
-        Format::Text => report.to_text(invocation.terminal.palette(output.as_deref())),
+        Format::Text => {
+            report.to_text(palette) + &ranking.map_or(String::new(), |it| format!("\n{}", it.to_text(palette)))
+        }
         Format::Json => doall_report::to_json(&report),
         Format::Csv => report.to_csv(),
-        Format::Markdown => report.to_markdown(),
+        Format::Markdown => {
+            report.to_markdown() + &ranking.map_or(String::new(), |it| format!("\n{}", it.to_markdown()))
+        }
         Format::Sarif => report.to_sarif(&codes::all()),
         Format::Html => report.to_html(&exhibits::exhibits(project)?, &codes::obstacles()),
     };

@@ -1,6 +1,6 @@
 //! `doall schema`.
 
-use doall_report::{Check, Diff, Explanations, Report, Suite, json_schema};
+use doall_report::{Check, Diff, Explanations, Profile, Report, Suite, json_schema};
 
 use super::Invocation;
 use crate::failure::{Outcome, Status};
@@ -20,6 +20,7 @@ enum Document {
     Check,
     Suite,
     Diff,
+    Profile,
 }
 
 pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
@@ -28,6 +29,7 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
         Document::Explain => json_schema::<Explanations>(),
         Document::Check => json_schema::<Check>(),
         Document::Suite => json_schema::<Suite>(),
+        Document::Profile => json_schema::<Profile>(),
         Document::Diff => json_schema::<Diff>(),
     };
     invocation.terminal.write(None, schema)?;

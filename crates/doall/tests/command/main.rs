@@ -8,6 +8,7 @@ mod documents;
 mod habits;
 mod manual;
 mod reports;
+mod runs;
 mod suites;
 mod understanding;
 

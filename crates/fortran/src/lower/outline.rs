@@ -10,14 +10,9 @@ use super::statements::{inner_blocks, labels_of};
 use super::storage::base_name;
 use crate::ast::{self, ArgumentValue, ConstructKind, DoEnding, ExprKind, LoopControl, Name, Site};
 use crate::outline::{
-    Control, Do, Gap, Meaning, Namespace, NamespaceId, Object, ObjectId, Outline, Statement, StatementKind, Unit,
-    UnitId,
+    Control, Do, Gap, Meaning, Namespace, NamespaceId, OUTSIDE, Object, ObjectId, Outline, POSITIONS, Statement,
+    StatementKind, Unit, UnitId,
 };
-
-/// Each site takes three positions: a jump to its label lands on the first, EXIT on the second and CYCLE on the third.
-const POSITIONS: u32 = 3;
-/// Where RETURN lands.
-const OUTSIDE: u32 = 0;
 
 impl Lowerer<'_> {
     pub(super) fn outline(&self) -> Outline {

@@ -1,0 +1,127 @@
+//! What the commands that build and run the program share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use doall_parallel::choice::LoopKey;
+use doall_rewrite::Rewritten;
+use doall_rewrite::openmp::{Fate, Parallelized};
+use doall_run::{Builder, Executable, Launch, Run, Texts, Toolchain};
+
+use crate::Project;
+use crate::failure::{Failure, Outcome};
+
+/// The arguments that say how to build and run the program.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Building and running")]
+pub(crate) struct RunArguments {
+    /// The Fortran compiler
+    #[arg(long, value_name = "COMMAND", default_value_t = Toolchain::default().compiler)]
+    compiler: String,
+    /// Its options
+    #[arg(long, value_name = "WORDS", default_value_t = Toolchain::default().flags.join(" "), allow_hyphen_values = true)]
+    flags: String,
+    /// Its option for OpenMP
+    #[arg(long, value_name = "FLAG", default_value_t = Toolchain::default().openmp_flag, allow_hyphen_values = true)]
+    openmp_flag: String,
+    /// An object, a library, or a C or Fortran file to link in. May be repeated
+    #[arg(long, value_name = "FILE")]
+    link: Vec<PathBuf>,
+    /// Options for the linker, such as "-lblas"
+    #[arg(long, value_name = "WORDS", allow_hyphen_values = true)]
+    link_flags: Option<String>,
+    /// The compiler of the C files
+    #[arg(long, value_name = "COMMAND", default_value_t = Toolchain::default().c_compiler)]
+    c_compiler: String,
+    /// The program's arguments
+    #[arg(long, value_name = "WORDS", allow_hyphen_values = true)]
+    args: Option<String>,
+    /// The program's standard input
+    #[arg(long, value_name = "FILE")]
+    stdin: Option<PathBuf>,
+    /// Copy a file or folder into the scratch folder where the program runs. May be repeated
+    #[arg(long, value_name = "PATH")]
+    data: Vec<PathBuf>,
+    /// The exit status of a good run
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    status: u8,
+    /// Kill a run after this long
+    #[arg(long, value_name = "SECONDS", default_value_t = Launch::default().time_limit.as_secs_f64())]
+    time_limit: f64,
+}
+
+/// How to build and run the program.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Setup {
+    pub(crate) toolchain: Toolchain,
+    pub(crate) launch: Launch,
+    /// The exit status of a good run.
+    pub(crate) status: u8,
+}
+
+impl RunArguments {
+    pub(crate) fn setup(self) -> Outcome<Setup> {
+        let words = |option: &str, text: Option<String>| {
+            shlex::split(&text.unwrap_or_default()).ok_or_else(|| Failure::Usage(format!("{option} has an open quote")))
+        };
+        let (mut toolchain, mut launch) = (Toolchain::default(), Launch::default());
+        (toolchain.compiler, toolchain.c_compiler) = (self.compiler, self.c_compiler);
+        (toolchain.flags, toolchain.openmp_flag) = (words("--flags", Some(self.flags))?, self.openmp_flag);
+        (toolchain.link, toolchain.link_flags) = (self.link, words("--link-flags", self.link_flags)?);
+        (launch.arguments, launch.stdin, launch.data) = (words("--args", self.args)?, self.stdin, self.data);
+        launch.time_limit = (Duration::try_from_secs_f64(self.time_limit).ok().filter(|limit| !limit.is_zero()))
+            .ok_or_else(|| Failure::Usage("--time-limit must be a positive number of seconds".to_owned()))?;
+        Ok(Setup { toolchain, launch, status: self.status })
+    }
+}
+
+impl Setup {
+    /// A builder of the program, if that can be run at all.
+    pub(crate) fn builder<'a>(&'a self, project: &'a Project) -> Outcome<Builder<'a>> {
+        if project.has_errors() {
+            return Err(Failure::Input("the sources have errors, so they are not run".to_owned()));
+        }
+        let has_main = project.program().procedures().values().iter().any(|procedure| procedure.is_main);
+        if !has_main && self.toolchain.link.is_empty() {
+            return Err(Failure::Input("there is no main program to run: add one, or link one with --link".to_owned()));
+        }
+        Ok(Builder::new(project.loaded(), project.options(), &self.toolchain)?)
+    }
+
+    /// Runs a version that must end well.
+    pub(crate) fn run_well(&self, version: &str, program: &Executable, threads: usize) -> Outcome<Run> {
+        let run = self.launch.run(program, threads)?;
+        if run.ending.code() == Some(self.status.into()) {
+            return Ok(run);
+        }
+        Err(Failure::Input(format!("the {version} program {}{}", run.ending, last_words(&run))))
+    }
+}
+
+impl From<doall_run::Error> for Failure {
+    fn from(error: doall_run::Error) -> Self {
+        match error {
+            doall_run::Error::Pattern(..) => Failure::Usage(error.to_string()),
+            _ => Failure::Input(error.to_string()),
+        }
+    }
+}
+
+/// The end of what a run said, each line after a line end.
+pub(crate) fn last_words(run: &Run) -> String {
+    run.last_words().iter().map(|line| format!("\n  | {}", doall_report::printable(line))).collect()
+}
+
+pub(crate) fn texts(files: &Rewritten<'_>) -> Texts {
+    files.changed().map(|file| (file, files.text(file).to_owned())).collect()
+}
+
+/// The loops that got their directives, by file and line.
+pub(crate) fn parallelized(result: &Parallelized<'_>) -> Vec<LoopKey> {
+    result.fates.iter().filter(|(_, fate)| *fate == Fate::Parallelized).map(|&(key, _)| key).collect()
+}
+
+pub(crate) fn counts(threads: &[NonZeroUsize]) -> Vec<usize> {
+    threads.iter().map(|count| count.get()).collect()
+}
