@@ -1,6 +1,6 @@
 //! Puts the expansions of a procedure's placeholders in their places, and leaves it with as few blocks as it needs.
 
-use doall_ir::{
+use doall_ir::{IdSet, LoopKind, 
     Access, Actual, Block, BlockId, Id, IdVec, Procedure, Statement, StatementId, StatementKind, Terminator,
 };
 use rustc_hash::FxHashMap;
@@ -53,9 +53,11 @@ fn skip_empty_blocks(procedure: &mut Procedure, is_header: &IdVec<BlockId, bool>
         }
         block
     };
+    let normal_exits = normal_exits_beside_jumps(procedure);
     for (id, block) in procedure.blocks.iter() {
         if let Terminator::Jump(next) = block.terminator
             && block.statements.is_empty()
+            && !normal_exits.contains(id)
             && !is_header[id]
             && !is_header[next]
         {
@@ -65,6 +67,22 @@ fn skip_empty_blocks(procedure: &mut Procedure, is_header: &IdVec<BlockId, bool>
     for block in procedure.blocks.values_mut() {
         block.terminator.successors_mut().into_iter().for_each(|next| *next = end_of(&mut leads_to, *next));
     }
+}
+
+/// Where each counted DO that a jump may leave goes after its last iteration. These blocks stay even if they are empty,
+/// so that analyses can tell the two ways out apart.
+fn normal_exits_beside_jumps(procedure: &Procedure) -> IdSet<BlockId> {
+    let mut exits = IdSet::new();
+    for block in procedure.blocks.values().iter().filter(|it| !matches!(it.terminator, Terminator::Iterate { .. })) {
+        let Some((id, around)) = block.within.map(|id| (id, &procedure.loops[id])) else { continue };
+        if let Terminator::Iterate { done, .. } = procedure.blocks[around.header].terminator
+            && around.kind == LoopKind::Do
+            && block.terminator.successors().iter().any(|&next| !procedure.is_within(next, id))
+        {
+            exits.insert(done);
+        }
+    }
+    exits
 }
 
 /// Joins each block with a successor that only it reaches, and returns the blocks that remain.
