@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use tempfile::TempDir;
 
@@ -13,6 +13,9 @@ use crate::{Ending, Executable, process};
 
 /// How deep the folders of a program's data may nest. A link to a folder above it would have no end.
 const MAX_DEPTH: usize = 32;
+
+/// The time that copied data is stamped with, so that it is no output unless the program writes it.
+const UNTOUCHED: SystemTime = SystemTime::UNIX_EPOCH;
 
 /// What a program is run on.
 #[derive(Clone, Debug)]
@@ -75,7 +78,7 @@ impl Run {
         text.lines().filter(|line| !line.trim().is_empty()).map(str::to_owned).collect()
     }
 
-    /// Its standard output and the files in its folder, by the names that users know them by.
+    /// Its standard output and the files that it wrote in its folder, by the names that users know them by.
     pub(crate) fn outputs(&self) -> Result<BTreeMap<String, PathBuf>> {
         let mut outputs = BTreeMap::from([("standard output".to_owned(), self.folder.path().join("stdout"))]);
         let work = self.folder.path().join("work");
@@ -84,7 +87,7 @@ impl Run {
             for path in entries(&folder)?.into_iter().filter(|path| !path.is_symlink()) {
                 if path.is_dir() {
                     folders.push(path);
-                } else if path.is_file() {
+                } else if path.is_file() && path.metadata().and_then(|it| it.modified()).ok() != Some(UNTOUCHED) {
                     outputs.insert(path.strip_prefix(&work).unwrap_or(&path).display().to_string(), path);
                 }
             }
@@ -100,7 +103,8 @@ fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
 
 fn copy(from: &Path, to: &Path, depth: usize) -> Result<()> {
     if !from.is_dir() {
-        return fs::copy(from, to).map(drop).map_err(cannot("copy", from));
+        let copied = fs::copy(from, to).and_then(|_| File::open(to)?.set_modified(UNTOUCHED));
+        return copied.map_err(cannot("copy", from));
     }
     if depth > MAX_DEPTH {
         return Err(cannot("copy", from)(std::io::Error::other("its folders nest too deeply")));

@@ -8,7 +8,7 @@ fn app(name: &str) -> String {
 
 #[track_caller]
 fn verify_app(name: &str, size: u32) {
-    let ran = Folder::new().doall(&format!("verify '{}' --all --args {size} --threads 1,3 --flags -O0", app(name)));
+    let ran = Folder::new().doall(&format!("verify '{}' --all --args {size} --threads 1,3 --flags -O1", app(name)));
     let ran = ran.expect(0);
     assert!(ran.stdout.ends_with("1 thread: same results\n3 threads: same results\n"), "{ran}");
     assert!(!ran.stdout.contains("parallelized: 0"), "{ran}");
@@ -100,8 +100,7 @@ fn what_cannot_be_verified_is_an_error_with_its_reason() {
 }
 
 /// Each nest is left at once, by another kind of jump. Then the time goes to a recurrence, and to a parallel loop.
-const JUMPS: &str = "\
-      PROGRAM JUMPS
+const JUMPS: &str = "      PROGRAM JUMPS
       REAL A(100000), B(9)
       DO 10 I = 1, 9
       DO 10 J = 1, 9
