@@ -159,7 +159,8 @@ fn a_profile_follows_jumps_and_guides_the_other_commands() {
     let mut idle = profile.clone();
     (idle["loops"][8]["entries"], idle["loops"][8]["seconds"]) = (0.into(), 0.into());
     let folder = folder.with("idle.json", &idle.to_string());
-    assert_ne!(folder.doall("parallelize jumps.f --diff --profile profile.json").expect(0).stdout, "");
-    assert_eq!(folder.doall("parallelize jumps.f --diff --profile idle.json").expect(0).stdout, "");
+    let patch =
+        |profile: &str| folder.doall(&format!("parallelize jumps.f --diff --profile {profile}")).expect(0).stdout;
+    assert!(patch("profile.json").contains("!$omp") && !patch("idle.json").contains("!$omp"));
     assert!(folder.doall("report jumps.f --profile jumps.f").expect(1).stderr.contains("not the JSON of"));
 }

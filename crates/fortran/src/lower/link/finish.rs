@@ -1,7 +1,8 @@
 //! Puts the expansions of a procedure's placeholders in their places, and leaves it with as few blocks as it needs.
 
-use doall_ir::{IdSet, LoopKind, 
-    Access, Actual, Block, BlockId, Id, IdVec, Procedure, Statement, StatementId, StatementKind, Terminator,
+use doall_ir::{
+    Access, Actual, Block, BlockId, Id, IdSet, IdVec, LoopKind, Procedure, Statement, StatementId, StatementKind,
+    Terminator,
 };
 use rustc_hash::FxHashMap;
 
