@@ -76,7 +76,12 @@ fn describe_lines([first, last]: [u32; 2]) -> String {
 
 fn block_fact(program: &Program, procedure: &Procedure, block: BlockId) -> Fact {
     let spans = procedure.blocks[block].statements.iter().map(|&id| procedure.statements[id].span);
-    let (lines, within) = (lines(program, spans), procedure.blocks[block].within);
+    let within = procedure.blocks[block].within;
+    // The step of an index has the line of its DO, but comes at the end of the body.
+    let is_step = |span: &Span| {
+        within.is_some_and(|id| procedure.loops[id].counter.is_some() && procedure.loops[id].span == *span)
+    };
+    let lines = lines(program, spans.clone().filter(|span| !is_step(span))).or_else(|| lines(program, spans));
     let place =
         within.map(|id| format!("{} {id}", if procedure.loops[id].header == block { "header of" } else { "in" }));
     let parts: Vec<_> = [Some(block.to_string()), lines.map(describe_lines), place].into_iter().flatten().collect();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use doall_bounds::Interval;
 use doall_framework::{Fact, Point, Scope, Show};
-use doall_ir::{ProcedureId, Program, Span};
+use doall_ir::{Loop, Procedure, ProcedureId, Program, Span, StatementKind};
 use petgraph::dot::Dot;
 use petgraph::graph::DiGraph;
 
@@ -22,6 +22,29 @@ fn describe(interval: &Interval) -> String {
 
 fn span(program: &Program, procedure: ProcedureId, at: Point) -> Span {
     program[procedure].statements[at.statement].span
+}
+
+/// An edge as the reader of the source thinks of it. In the IR a DO sets its index before the loop and steps it after
+/// each iteration. To the reader it gives each iteration a value, so only the flow of that value is left, at distance 0.
+fn as_written(procedure: &Procedure, mut edge: Edge) -> Option<Edge> {
+    let counting = |at: Point| {
+        let statement = &procedure.statements[at.statement];
+        let StatementKind::Assign { target, .. } = &statement.kind else { return None };
+        let counts =
+            |it: &Loop| it.span == statement.span && it.counter.as_ref().is_some_and(|it| it.index == target.variable);
+        procedure.loops.iter().find(|(_, it)| edge.variable == Some(target.variable) && counts(it)).map(|(id, _)| id)
+    };
+    let (id, to) = match (counting(edge.from), counting(edge.to)) {
+        (None, None) => return Some(edge),
+        (None, Some(id)) => return (!procedure.is_within(edge.from.block, id)).then_some(edge),
+        (Some(id), to) => (id, to),
+    };
+    if !procedure.is_within(edge.to.block, id) {
+        return (to != Some(id)).then_some(edge);
+    }
+    (edge.kind == Kind::Flow && to.is_none() && edge.carrier == Some(id)).then_some(())?;
+    edge.distance.fill(Interval::exactly(0));
+    Some(Edge { carrier: None, ..edge })
 }
 
 impl Edge {
@@ -55,6 +78,7 @@ impl DependenceGraph {
     fn shown(&self, program: &Program, procedure: ProcedureId, scope: Scope) -> Vec<Edge> {
         let mut edges = self.edges(program, procedure, if let Scope::Loop(id) = scope { Some(id) } else { None });
         edges.retain(|edge| !matches!(scope, Scope::Statement(at) if edge.from != at && edge.to != at));
+        let mut edges: Vec<_> = edges.into_iter().filter_map(|edge| as_written(&program[procedure], edge)).collect();
         let key = |edge: &Edge| {
             let ends = [edge.from, edge.to].map(|at| span(program, procedure, at));
             (ends, edge.kind, edge.title(program), edge.distances())

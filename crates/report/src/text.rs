@@ -56,11 +56,14 @@ impl Loop {
         let is_induction = |name: &String| self.inductions.iter().any(|it| it.variable == *name);
         let spelt =
             |test: &String| if test.len() > LONGEST_TEST { "a test at run time passes" } else { test }.to_owned();
+        let mut trusted: Vec<_> = self.claims.iter().map(|claim| claim.component.clone()).collect();
+        trusted.dedup();
         let lists = [
             ("if", self.condition.iter().map(spelt).collect::<Vec<_>>()),
             ("private", self.private.iter().filter(|name| !is_induction(name)).cloned().collect()),
             ("reduction", self.reductions.iter().map(|it| format!("{} ({})", it.variable, it.operator)).collect()),
             ("induction", self.inductions.iter().map(|it| it.variable.clone()).collect()),
+            ("trusting", trusted),
         ];
         let parts = lists.iter().filter(|(_, names)| !names.is_empty());
         parts.map(|(word, names)| format!("{word} {}", shortened(names))).collect::<Vec<_>>().join("; ")

@@ -74,3 +74,10 @@ fn independent_does_not_object_to_a_sum() {
     let found = report("x = 0\n!$doall independent\ndo i = 1, n\nx = x + a(i)\nend do\na(1) = x", "");
     assert_eq!((&found["loops"][0]["verdict"], &found["diagnostics"]), (&"parallel".into(), &serde_json::json!([])));
 }
+
+#[test]
+fn the_text_report_says_that_a_verdict_is_taken_on_trust() {
+    let folder = Folder::new()
+        .with("a.f90", &format!("subroutine s(a, n, k)\nreal a(*)\n!$doall assume k >= n\n{SHIFT}\nend\n"));
+    assert!(folder.doall("report a.f90").expect(0).stdout.contains("parallel  trusting directives"));
+}

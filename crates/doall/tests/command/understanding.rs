@@ -62,6 +62,7 @@ fn figure_8_has_its_dependences() {
     assert_eq!(data_edges(FIGURE_8, "a"), ["flow 11 11 [[5,5]]"]);
     assert_eq!(data_edges(FIGURE_8, "b"), ["flow 9 11 [[0,0]]"]);
     assert!(data_edges(FIGURE_8, "c").is_empty());
+    assert_eq!(data_edges(FIGURE_8, "i"), ["flow 6 8 [[0,0]]", "flow 6 11 [[0,0]]"]);
     let mut k = data_edges(FIGURE_8, "k");
     k.retain(|edge| edge.starts_with("flow"));
     assert_eq!(k, ["flow 5 7 []", "flow 7 7 [[1,1]]", "flow 7 9 [[0,0]]", "flow 7 11 [[0,0]]", "flow 7 13 []"]);
