@@ -69,7 +69,7 @@ impl Entry {
 pub struct Ablation {
     /// The columns of SUIF's Table VI. A loop counts in the first whose techniques make it parallel.
     pub techniques: Vec<Technique>,
-    /// The time of the analysis with the chosen components, without the front end.
+    /// The processor time of the analysis with the chosen components, without the front end.
     pub seconds: f64,
     /// What changes when one component alone is switched.
     pub components: Vec<Contribution>,
@@ -95,7 +95,7 @@ pub struct Contribution {
     pub gained: usize,
     /// The number whose verdict is worse with it.
     pub lost: usize,
-    /// The time that it adds to the analysis.
+    /// The processor time that it adds to the analysis.
     pub seconds: f64,
 }
 

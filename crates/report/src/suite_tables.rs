@@ -53,7 +53,8 @@ impl Suite {
             let counts = |programs: &[&Entry]| [vec![verdicts(programs).swap_remove(0)], techniques(programs)].concat();
             tables.push(table(TECHNIQUES_TITLE, "program", with_total(&ablated, counts)));
             let seconds: f64 = ablated.iter().flat_map(|it| &it.ablation).map(|it| it.seconds).sum();
-            let title = format!("What each component adds, in loops and in seconds (the analyses take {seconds:.3} s)");
+            let title =
+                format!("What each component adds, in loops and in processor time (the analyses take {seconds:.3} s)");
             tables.push(table(
                 &title,
                 "component",

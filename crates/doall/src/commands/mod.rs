@@ -22,6 +22,8 @@ mod verify;
 
 pub(crate) use formats::{Format, Presentation, TextOrJson};
 pub(crate) use invocation::{Invocation, ProgramArguments};
+pub(crate) use profile::measure;
+pub(crate) use running::Setup;
 
 use crate::failure::Outcome;
 

@@ -22,6 +22,9 @@ pub(crate) struct Arguments {
     /// Count the loops by the techniques that they need, and measure what each component adds
     #[arg(long)]
     ablate: bool,
+    /// Run the programs too, one at a time, for their coverage, granularity and speed-up on -j threads
+    #[arg(long)]
+    profile: bool,
     /// Do only every Nth program, from the Kth on
     #[arg(long, value_name = "K/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
@@ -58,8 +61,9 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     let file = TomlFile::read(&arguments.file)?;
     let given = arguments.settings.clone().relative_to(&std::env::current_dir().unwrap_or_default());
     let mut jobs = suite::read(&file, &Settings { jobs: None, ..given }, &invocation.registry)?;
+    let threads = arguments.settings.jobs.or(std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
     for job in &mut jobs {
-        job.ablate = arguments.ablate;
+        (job.ablate, job.threads) = (arguments.ablate, arguments.profile.then_some(threads));
     }
     let shard =
         arguments.shard.map(|(number, count)| filled!(Shard { number: number, count: count, run: identity(&jobs) }));
@@ -67,8 +71,8 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
         jobs = jobs.into_iter().skip(number - 1).step_by(count).collect();
     }
 
-    let threads = arguments.settings.jobs.or(std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
-    let at_once = NonZeroUsize::new(jobs.len()).unwrap_or(NonZeroUsize::MIN).min(threads);
+    let at_once =
+        NonZeroUsize::new(jobs.len()).filter(|_| !arguments.profile).unwrap_or(NonZeroUsize::MIN).min(threads);
     for job in &mut jobs {
         job.timeout = arguments.timeout.unwrap_or(job.timeout);
         job.settings.jobs = job.settings.jobs.or(NonZeroUsize::new(threads.get() / at_once));

@@ -1,7 +1,6 @@
 //! Finds what each technique contributes, by analysing a program with it and without it.
 
-use std::time::Instant;
-
+use cpu_time::ProcessTime;
 use doall_array_summaries::{INTERPROCEDURAL, RESHAPES};
 use doall_framework::{Component, Preset, Result, Switches};
 use doall_parallel::{ARRAY_PRIVATIZATION, ARRAY_REDUCTIONS, Parallelism, Verdict};
@@ -22,7 +21,7 @@ const COLUMNS: &[(&str, &[Component])] = &[
     ("calls+red+priv", &[INTERPROCEDURAL, RESHAPES, ARRAY_REDUCTIONS, ARRAY_PRIVATIZATION]),
 ];
 
-/// The verdicts under some switches, and the seconds that they took.
+/// The verdicts under some switches, and the processor time that they took, which other processes disturb less than the clock's.
 struct Trial {
     verdicts: Vec<Verdict>,
     seconds: f64,
@@ -30,7 +29,7 @@ struct Trial {
 
 impl Trial {
     fn new(project: &Project, switches: Switches) -> Result<Self> {
-        let (session, start) = (project.session_with(switches), Instant::now());
+        let (session, start) = (project.session_with(switches), ProcessTime::now());
         let verdicts = session.get::<Parallelism>()?;
         let seconds = start.elapsed().as_secs_f64();
         Ok(Self {

@@ -1,13 +1,12 @@
 //! Reads a suite's TOML file.
 
-use std::path::PathBuf;
-
 use doall_framework::Registry;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Job;
+use super::runs::Recipe;
 use crate::failure::Outcome;
 use crate::settings::Settings;
 use crate::toml_file::TomlFile;
@@ -15,24 +14,15 @@ use crate::toml_file::TomlFile;
 const DEFAULT_TIMEOUT: f64 = 600.0;
 
 /// The keys that a program has beside the common options.
-const OWN_KEYS: &[&str] = &["name", "timeout", "stdin", "args", "link", "flags"];
+const OWN_KEYS: &[&str] =
+    &["name", "timeout", "stdin", "args", "data", "status", "compiler", "flags", "openmp-flag", "link", "link-flags"];
 
 #[derive(Deserialize)]
 struct Own {
     name: String,
     timeout: Option<f64>,
     #[serde(flatten)]
-    launch: Launch,
-}
-
-/// What it takes to build and run a program.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Launch {
-    pub(super) stdin: Option<PathBuf>,
-    pub(super) args: Vec<String>,
-    pub(super) link: Vec<PathBuf>,
-    pub(super) flags: Vec<String>,
+    recipe: Recipe,
 }
 
 /// A job for each program. `given` overrides its settings, which override those at the top of the file.
@@ -62,7 +52,7 @@ pub(crate) fn read(file: &TomlFile, given: &Settings, registry: &Registry) -> Ou
         } else if !(timeout > 0.0 && timeout.is_finite()) {
             return Err(mistake("`timeout` must be a positive number of seconds"));
         }
-        jobs.push(Job { name: own.name, settings, timeout, launch: own.launch, ablate: false, profile: false });
+        jobs.push(Job { name: own.name, settings, timeout, recipe: own.recipe, ablate: false, threads: None });
     }
     Ok(jobs)
 }

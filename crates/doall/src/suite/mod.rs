@@ -4,6 +4,7 @@
 
 mod ablation;
 mod file;
+mod runs;
 mod worker;
 
 use std::io::{Read, Write};
@@ -55,9 +56,9 @@ fn in_process(job: &Job, folder: &Path) -> Result<Entry, String> {
     // A worker that does not listen has ended, and its status says why.
     let mut lifeline = child.stdin.take();
     let _ = lifeline.as_mut().map(|stdin| writeln!(stdin, "{request}"));
-    let Ok(result) = result.recv_timeout(Duration::try_from_secs_f64(job.timeout).unwrap_or(Duration::MAX)) else {
+    let Ok(result) = result.recv_timeout(job.patience()) else {
         let _ = child.kill().and_then(|()| child.wait());
-        return Err(format!("timed out after {} s", job.timeout));
+        return Err(format!("timed out after {} s", job.patience().as_secs_f64()));
     };
     let status = child.wait().map_err(|error| format!("lost the process: {error}"))?;
     serde_json::from_slice(&result).map_err(|_| {

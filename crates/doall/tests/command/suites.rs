@@ -69,6 +69,32 @@ fn ablation_counts_each_loop_once() {
 }
 
 #[test]
+fn programs_that_can_run_are_profiled() {
+    let waves = "\
+real(8) a(2000), w(2000)
+read *, n
+do j = 1, n
+  do i = 1, 2000
+    w(i) = sin(dble(i + j))
+  end do
+  do i = 2, 2000
+    w(i) = w(i) + w(i - 1) / 2
+  end do
+  a(j) = w(2000)
+end do
+print *, sum(a(1:n))
+end
+";
+    let suite = "[[program]]\nname = 'waves'\nsources = ['waves.f90']\nstdin = 'n.in'\n[[program]]\nname = 'hungry'\nsources = ['heat.f90']\n";
+    let folder = Folder::new().with("waves.f90", waves).with("n.in", "2000\n").with("suite.toml", suite);
+    let results = folder.doall("suite suite.toml --profile -j 2 --format json").expect(1).json();
+    let (runs, hungry) = (&results["programs"][0]["runs"], &results["programs"][1]);
+    assert!(runs[0]["components"] == "baseline" && runs[1]["threads"] == 2 && runs[1]["speedup"].is_f64(), "{results}");
+    assert!(runs[1]["granularity"].is_f64(), "the outer loop is parallelized: {runs}");
+    assert!(hungry["failure"].as_str().unwrap().contains("original program") && hungry["loops"][6].is_object());
+}
+
+#[test]
 fn merged_shards_are_the_whole() {
     let folder = folder();
     let whole = folder.doall("suite all/suite.toml --format json").stdout;
