@@ -63,11 +63,12 @@ impl Exports {
 
     /// What some paths export, given what is live after them.
     pub(crate) fn exported(&self, cx: Context<'_>, effect: &Effect, after: &Live, area: AreaId) -> Estimate {
-        let written = effect.written(cx.program, area);
-        if self.unseen.problem().holds(cx, self.unseen.of_procedure(cx.id), area) {
-            return Estimate::within(written);
+        let written = Estimate { may: effect.written(cx.program, area), sure: effect.wholly(cx.program, area).write };
+        let exported = written.intersect(&after.of(cx.program, area));
+        match self.unseen.problem().holds(cx, self.unseen.of_procedure(cx.id), area) {
+            true => Estimate { may: written.may, ..exported },
+            false => exported,
         }
-        Estimate { may: written, sure: effect.wholly(cx.program, area).write }.intersect(&after.of(cx.program, area))
     }
 }
 

@@ -139,8 +139,12 @@ impl TopDown for Flow {
         self.live_in_callee(site, after.seen_from(site.caller.procedure, Some(site.at.block))).into()
     }
 
-    /// For a recursive procedure an area is dead or may be live anywhere, so its contexts converge.
+    /// What may be overwritten under another name is not surely live. For a recursive procedure an area is dead or
+    /// may be live anywhere, so its contexts converge.
     fn enter(&self, cx: Context<'_>, mut context: Future) -> Future {
+        for area in self.aliased[cx.id].iter() {
+            context.live.areas.entry(area).and_modify(|it| *it = Arc::new(Estimate::within(it.may.clone())));
+        }
         if cx.program.call_graph().is_recursive(cx.id) {
             for elements in context.live.areas.values_mut() {
                 let coarse = if elements.is_nothing() { Estimate::nothing } else { Estimate::anywhere };

@@ -16,6 +16,8 @@ pub(crate) struct Store<'a> {
     pub(crate) cx: Context<'a>,
     pub(crate) at: Evaluator<'a>,
     inverse: Inverse,
+    /// What is substituted after `inverse`, in this order.
+    terms: Vec<(Atom, Poly)>,
     prover: Prover<'a>,
     /// What the loops, tests and callers around the point say, over the symbolic values.
     context: Atoms,
@@ -40,10 +42,14 @@ impl<'a> Store<'a> {
         let mut others: Vec<_> = scalars(cx).collect();
         let is_changed = |variable| at.variable(variable) != at.zone_of(variable).map(|zone| Atom::Entry(zone).into());
         others.sort_by_key(|&variable| (cx.program[variable].origin == Origin::Descriptor, is_changed(variable)));
-        let inverse = at.inverse(indices.filter(|&index| cx.program[index].origin != Origin::Temporary).chain(others));
+        let inverse =
+            at.inverse(indices.filter(|&index| cx.program[index].origin != Origin::Temporary).chain(others.clone()));
 
         let prover = Prover::default().assuming(conditions.all());
-        let mut store = Self { cx, at, inverse, prover, context, known: Set::universe(0) };
+        let mut store = Self { cx, at, inverse, terms: Vec::new(), prover, context, known: Set::universe(0) };
+        for variable in others {
+            store.terms.extend(store.solve_for_a_term(variable));
+        }
         store.known = store.project(&store.context);
         (!store.prover.is_unreachable()).then_some(store)
     }
@@ -78,18 +84,26 @@ impl<'a> Store<'a> {
         Prover::default().narrow(set).eliminate_params(|atom| self.variable(atom).is_none()).coalesce()
     }
 
-    /// An operation on variables without the operation, if another variable holds its result: `m*m` after `k = m*m`.
-    fn held(&self, atom: &Atom) -> Option<Poly> {
-        atom.as_operation()?;
-        self.inverse.implied().iter().find_map(|(zone, value)| {
-            let rest = value.minus(&atom.clone().into()).filter(|it| !it.any(&mut |it| it.as_operation().is_some()))?;
-            Poly::from(Atom::Entry(*zone)).minus(&rest)
-        })
+    /// Lets a variable stand for one term of its value that no variable holds alone. After `k = ia(i) + m*m` the element
+    /// `ia(i)` is `k - m*m`, so that the whole sum is `k`.
+    fn solve_for_a_term(&self, variable: VariableId) -> Option<(Atom, Poly)> {
+        let value = self.at.variable(variable)?.substitute(&mut |atom| self.image(atom))?;
+        let value = self.terms.iter().try_fold(value, |value, (atom, solution)| value.with(atom, solution))?;
+        let open = value.terms().iter().filter(|(atom, _)| !matches!(atom, Atom::Entry(_)));
+        let (atom, coefficient) = open.max_by_key(|(atom, _)| is_unheld(atom))?;
+        let rest = value.minus(&Poly::from(atom.clone()).scaled(*coefficient, value.denominator())?)?;
+        let term = Poly::from(Atom::Entry(self.at.zone_of(variable)?)).minus(&rest).filter(|it| !it.mentions(atom))?;
+        Some((atom.clone(), term.scaled(value.denominator(), *coefficient)?))
     }
 
     fn rewrite(&self, set: &Atoms) -> Atoms {
-        let set = substitute_may(&May::inexact(set.clone()), |atom| self.image(atom));
-        substitute_may(&set, |atom| self.held(atom).map_or(Image::Same, Image::Value)).into_set()
+        let mut set = substitute_may(&May::inexact(set.clone()), |atom| self.image(atom));
+        for (term, solution) in &self.terms {
+            if set.set().params().iter().any(|atom| atom.any(&mut |it| it == term)) {
+                set = substitute_may(&set, |it| if it == term { Image::Value(solution.clone()) } else { Image::Same });
+            }
+        }
+        set.into_set()
     }
 
     fn project(&self, set: &Atoms) -> Atoms {
@@ -100,7 +114,7 @@ impl<'a> Store<'a> {
     pub(crate) fn say(&self, set: &Atoms) -> Atoms {
         let possible = set.pieces().iter().filter(|&piece| !self.prover.refutes(&piece.clone().into()));
         let mut set = self.rewrite(&Set::from_pieces(set.rank(), possible.cloned()));
-        if set.params().iter().any(|atom| atom.any(&mut |it| matches!(it, Atom::Other(_)))) {
+        if set.params().iter().any(is_unheld) {
             set = set.intersect(&self.rewrite(&self.context));
         }
         self.over_variables(&set).gist(&self.known).coalesce().remove_redundant()
@@ -126,6 +140,11 @@ impl<'a> Store<'a> {
     pub(crate) fn by_variable(&self, set: &Atoms) -> Option<Set<VariableId>> {
         set.substitute(|atom| self.variable(atom).map(doall_sets::Linear::param))
     }
+}
+
+/// Whether a rewritten atom depends on a value that no variable holds.
+fn is_unheld(atom: &Atom) -> bool {
+    atom.any(&mut |it| matches!(it, Atom::Other(_)))
 }
 
 fn all_of(first: Atoms, facts: impl Iterator<Item = Atoms>) -> Atoms {

@@ -47,11 +47,14 @@ end",
 }
 
 #[test]
-fn a_variable_stands_for_the_product_that_it_holds() {
+fn a_variable_stands_for_the_value_that_it_holds() {
     let example = Example::new(
         "
-subroutine s(a, n, m)
+subroutine s(a, ia, n, m)
   real a(100)
+  integer ia(2)
+  k = ia(1) + ia(2)
+  a(k + 1) = 0 !sum
   k = m * m
   do i = 1, n !loop
     a(k + i) = 0
@@ -62,6 +65,7 @@ subroutine s(a, n, m)
   end do
 end",
     );
+    example.region("sum", "a write exact [k] -> { [k + 1] }");
     example.region("loop", "a write exact [k, n] -> { [x] : k < x <= k + n }");
     example.region("while", "a write may [k] -> { [x] : k <= x <= 49 and x >= 1 }");
 }
