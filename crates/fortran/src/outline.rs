@@ -1,6 +1,6 @@
 //! How the source is laid out, and what its names mean: what a rewriter must know beside the program itself.
 
-use doall_ir::{IdVec, ProcedureId, Span, VariableId, define_id};
+use doall_ir::{Id, IdVec, ProcedureId, Span, VariableId, define_id};
 use rustc_hash::FxHashMap;
 
 use crate::ast::Name;
@@ -159,7 +159,7 @@ pub struct Control {
 }
 
 /// How a data object is declared.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Object {
     /// Its name where it is declared.
@@ -225,9 +225,9 @@ impl Outline {
         self.unit_of[procedure]
     }
 
-    /// The object that a variable is, or is a part of.
+    /// The object that a variable is, or is a part of. The variables that untangle jumps share one without a name.
     pub fn object_of(&self, variable: VariableId) -> ObjectId {
-        self.object_of[variable]
+        self.object_of.get(variable).copied().unwrap_or(ObjectId::new(self.objects.len() - 1))
     }
 
     /// How an object is declared.

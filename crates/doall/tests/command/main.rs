@@ -7,6 +7,7 @@ mod directives;
 mod documents;
 mod habits;
 mod manual;
+mod parallelize;
 mod reports;
 mod runs;
 mod suites;

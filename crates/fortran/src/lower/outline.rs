@@ -29,7 +29,8 @@ impl Lowerer<'_> {
         }
         outline.unit_of = self.bodies.values().iter().filter_map(|body| unit_of_scope[body.scope]).collect();
         outline.objects = self.entities.values().iter().map(|it| self.object(it, unit_of_scope[it.scope])).collect();
-        outline.object_of = self.leaves.map(|&(node, _)| object_id(self.nodes[self.nodes[node].root].entity));
+        outline.objects.push(Object::default());
+ outline.object_of = self.leaves.map(|&(node, _)| object_id(self.nodes[self.nodes[node].root].entity));
         self.scopes.ids().for_each(|scope| self.mark_objects(scope, &mut outline.objects));
         outline
     }

@@ -198,6 +198,11 @@ impl Chooser {
         Ok(Self { tester, verdicts, policy, estimates })
     }
 
+    /// How it chooses.
+    pub fn policy(&self) -> &Policy {
+        &self.policy
+    }
+
     /// The verdicts that it chooses from.
     pub fn verdicts(&self) -> &Verdicts {
         &self.verdicts

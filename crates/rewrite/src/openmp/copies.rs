@@ -1,5 +1,7 @@
 //! Copies of what the loop reaches by one name: by a clause where that is safe, and otherwise on the heap.
 
+use std::collections::BTreeSet;
+
 use doall_fortran::outline::Meaning;
 use doall_ir::{Origin, Place, Span, VariableId};
 use doall_parallel::Private;
@@ -64,27 +66,51 @@ impl Region<'_, '_> {
         Ok(())
     }
 
-    /// Whether the loop stands in an ASSOCIATE that gives a variable's object another name, and uses that name.
-    fn is_associated(&self, variable: VariableId) -> bool {
-        let is_alias = |place: &&Place| {
-            let text = self.scope.program.sources().text(place.span).to_ascii_lowercase();
-            let name = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').next().unwrap_or_default();
-            self.scope.names.meaning(name) == Some(Meaning::Associate)
+    /// The name that the loop's text has for a variable, if an ASSOCIATE around the loop gives it that name.
+    fn associate_name(&self, variable: VariableId) -> Attempt<Option<String>> {
+        let (subject, name) = (self.subject, &object_of(self.scope.loaded, variable).name);
+        let written = |place: &&Place| {
+            let text = subject.program.sources().text(place.span).to_ascii_lowercase();
+            let first = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').next().unwrap_or_default();
+            (self.scope.names.meaning(first) == Some(Meaning::Associate)).then(|| first.to_owned())
         };
-        let (subject, object) = (self.subject, object_of(self.scope.loaded, variable));
-        let mut around = subject.loaded.procedures[subject.procedure].associations.iter();
-        around.any(|(construct, _, own)| construct.contains(subject.span()) && *own == object.name)
-            && subject
-                .places_in(subject.area_of(variable))
+        let around = subject.loaded.procedures[subject.procedure].associations.iter();
+        let around = Vec::from_iter(around.filter(|(construct, _, own)| {
+            construct.contains(subject.span()) && construct.start < subject.span().start && own == name
+        }));
+        let spellings = BTreeSet::from_iter(subject.places_in(subject.area_of(variable)).iter().map(written));
+        if around.is_empty() || spellings.iter().all(Option::is_none) {
+            return Ok(None);
+        }
+        // The name will do only if it stands for all of the variable.
+        let path = self.scope.name(variable)?;
+        let is_whole = |alias: &String| {
+            let openings = around
                 .iter()
-                .any(|place| is_alias(place) || !subject.span().to(subject.declared.end).contains(place.span))
+                .filter(|it| it.1 == *alias)
+                .filter_map(|it| subject.unit.statements.iter().find(|statement| statement.span.start == it.0.start));
+            let mut texts = openings
+                .filter_map(|it| self.editor.code(it.span).ok())
+                .map(|it| it.replace(' ', "").to_ascii_lowercase());
+            texts.any(|text| {
+                text.replace(['(', ')'], ",").contains(&format!(",{alias}=>{path},"))
+                    && !text.contains(&format!("{alias}=>{path}("))
+            })
+        };
+        match Vec::from_iter(spellings)[..] {
+            [Some(ref alias)] if is_whole(alias) => Ok(Some(alias.clone())),
+            _ => refuse(format!("it reaches a part of {path} by an associate name")),
+        }
     }
 
-    /// Refuses a variable for which no copy under its name will do.
-    pub(super) fn check_copy(&self, variable: VariableId) -> Attempt {
+    /// Refuses a variable for which no copy under its name will do, and notes the name if that is not its own.
+    pub(super) fn check_copy(&mut self, variable: VariableId) -> Attempt {
         let declared = &self.scope.program[variable];
         refuse_if(declared.is_optional, || format!("{} is optional, and may have no storage to copy", declared.name))?;
-        refuse_if(self.is_associated(variable), || format!("it reaches {} by an associate name", declared.name))
+        if !self.aliases.contains_key(&variable) {
+            self.aliases.extend(self.associate_name(variable)?.map(|alias| (variable, alias)));
+        }
+        Ok(())
     }
 
     /// Whether a clause may name a variable. If so, its copy is counted against the stack.
@@ -97,6 +123,7 @@ impl Region<'_, '_> {
         Ok(is_plain
             && is_sized
             && !self.renamed.contains(variable)
+            && !self.aliases.contains_key(&variable)
             && (object.is_allocatable || declared.rank() == 0 || self.fits(declared.size())))
     }
 
@@ -108,9 +135,13 @@ impl Region<'_, '_> {
         let is_direct = |area| subject.privates().any(|it| it.area == area) && !subject.indirect_areas().contains(area);
         let is_plain = object.is_record && !object.is_polymorphic && !object.is_pointer && !object.is_in_namelist;
         let is_sized = object.rank == 0 || !subject.program.storage_of(subject.area_of(variable)).is_dummy();
+        let mut associations = subject.loaded.procedures[subject.procedure].associations.iter();
+        let is_associated =
+            associations.any(|(construct, _, own)| construct.contains(subject.span()) && *own == object.name);
         let is_listed = self.scope.object_name(variable).is_ok_and(|name| self.clauses.firstprivate.contains(name));
         is_plain
             && is_sized
+            && !is_associated
             && subject.plan.modified.iter().filter(|&area| is_part(area)).all(is_direct)
             && !subject.plan.aliased.iter().any(is_part)
             && (is_listed || self.fits(object_bytes(subject.loaded, subject.procedure, id)))
@@ -126,6 +157,7 @@ impl Region<'_, '_> {
     pub(super) fn copy_on_heap(&mut self, variable: VariableId, start: Start) -> Attempt<HeapCopy> {
         let (subject, declared) = (self.subject, &self.scope.program[variable]);
         let written = match declared.origin {
+            _ if self.aliases.contains_key(&variable) => self.spelling(variable)?,
             Origin::Declared => self.scope.name(variable)?,
             _ => self.name_component(variable)?,
         };

@@ -16,7 +16,7 @@ use super::slots::check_renaming;
 use super::subject::Subject;
 use super::threadprivate::Threadprivate;
 use super::{Refusals, note};
-use crate::scope::{Scope, deferred_shape, object_of, unit_of};
+use crate::scope::{Scope, deferred_shape, object_of, places, unit_of};
 use crate::{Attempt, Editor, Line, refuse, refuse_if};
 
 /// The most that one loop's copies, or one procedure's locals, may take of a thread's stack. That is commonly 2 to 8 MB.
@@ -60,6 +60,19 @@ fn locals(loaded: &Loaded, procedure: ProcedureId) -> Vec<(u64, VariableId)> {
     let mut locals: Vec<_> = program[procedure].variables.iter().copied().filter(is_local).filter_map(sized).collect();
     locals.sort_by_key(|&(bytes, variable)| (std::cmp::Reverse(bytes), variable));
     locals
+}
+
+/// Whether each call gives a record default values or frees its parts, which SAVE would put an end to.
+fn is_renewed(loaded: &Loaded, procedure: ProcedureId, variable: VariableId) -> bool {
+    let (program, unit, outline) = (&loaded.program, unit_of(loaded, procedure), &loaded.outline);
+    let is_written = |span| unit.statements.iter().any(|it| it.span.to(it.last).contains(span));
+    let names_it = |statement: &&doall_ir::Statement| {
+        let mut is_named = false;
+        places(statement, |place| is_named |= outline.object_of(place.variable) == outline.object_of(variable));
+        is_named
+    };
+    object_of(loaded, variable).is_record
+        && program[procedure].statements.values().iter().filter(names_it).any(|it| !is_written(it.span))
 }
 
 impl Frames {
@@ -113,8 +126,8 @@ impl Frames {
         // Unknown callers may have threads of their own, so they keep the small locals that they had.
         let is_called_again = !is_main && !graph.is_open(procedure);
         let needs_it = |&&(bytes, variable): &&(u64, VariableId)| {
-            // SAVE would stop a record from getting its default values at each call.
-            let is_plain = program[variable].construct.is_none() && (is_main || !object_of(loaded, variable).is_record);
+            let is_plain =
+                program[variable].construct.is_none() && (is_main || !is_renewed(loaded, procedure, variable));
             is_plain
                 && (bytes > STATIC_BYTES || (is_called_again && retained.contains(program.memory().area_of(variable))))
         };

@@ -14,6 +14,7 @@ mod frames;
 mod header;
 mod neighbours;
 mod pipeline;
+mod purity;
 mod reductions;
 mod region;
 mod scaffold;
@@ -26,7 +27,7 @@ use std::collections::BTreeMap;
 use doall_fortran::Loaded;
 use doall_fortran::outline::StatementKind;
 use doall_ir::{Diagnostic, IdSet, ProcedureId, Span};
-use doall_parallel::choice::{Chooser, LoopKey, Passed, Plan};
+use doall_parallel::choice::{Chooser, LoopKey, Passed, Plan, Selection};
 
 use crate::{Attempt, Editor, Refusal, Rewritten, refuse};
 use existing::Existing;
@@ -128,6 +129,13 @@ fn round<'a>(
             let depending = plans.iter().filter(|plan| plan.callees.contains(procedure) || plan.key().0 == procedure);
             refusals.extend(depending.map(|plan| (plan.key(), reason.clone())));
         }
+    }
+    for plan in plans.iter().filter(|plan| loaded.procedures[plan.key().0].is_pure) {
+        let edits = match chooser.policy().selection {
+            Selection::Paying => refuse("OpenMP allows no directive in a PURE procedure; --only would make it impure"),
+            _ => purity::allow_directives(loaded, plan.key().0),
+        };
+        note(&mut refusals, plan, edits.and_then(|edits| editor.absorb(edits)));
     }
     let readings = readings(loaded);
     let mut by_text: BTreeMap<Span, Vec<(&Plan<'_>, Editor<'a>)>> = BTreeMap::new();

@@ -50,7 +50,7 @@ pub(super) struct Region<'a, 's> {
     pub cleanup: Vec<Line>,
     /// The variables that keep what others held where the loop was entered.
     pub entry_values: BTreeMap<VariableId, String>,
-    /// The names that the loop's text now has for components.
+    /// The names that the loop's text has for variables, where these are not their own.
     pub aliases: BTreeMap<VariableId, String>,
     /// The bytes that copies take on each thread's stack.
     pub stack: u64,
@@ -103,6 +103,13 @@ impl<'a, 's> Region<'a, 's> {
         self.clauses.copyin = self.storage.threadprivate.copied_in(subject)?;
 
         let indirect = subject.indirect_areas();
+        let static_copies =
+            subject.used().filter(|area| indirect.contains(area) || self.storage.threadprivate.contains(area));
+        for variable in static_copies.iter().flat_map(|area| Vec::from_iter(subject.variables_in(area).iter())) {
+            self.check_copy(variable)?;
+            let name = &subject.program[variable].name;
+            refuse_if(self.aliases.contains_key(&variable), || format!("it reaches {name} by an associate name"))?;
+        }
         for area in indirect.iter().filter(|&area| !self.storage.threadprivate.contains(area)) {
             self.use_slot(area, test.as_deref().filter(|_| verdict.needs_original))?;
         }

@@ -37,7 +37,6 @@ impl<'a> Subject<'a> {
         else {
             return refuse("one macro gives it together with another statement");
         };
-        refuse_if(loaded.procedures[procedure].is_pure, || "OpenMP allows no directive in a PURE procedure".into())?;
         refuse_if(!unit.is_sealed(at), || "its text has a jump into it or out of it".into())?;
         let is_later_index = written.is_concurrent
             && declared

@@ -1,0 +1,176 @@
+//! `doall parallelize`. The tests that build programs need gfortran.
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::{Folder, repository};
+
+fn cases() -> Vec<PathBuf> {
+    let entries = |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut cases: Vec<_> = entries(repository().join("testsuite/cases")).flat_map(entries).collect();
+    cases.sort();
+    cases
+}
+
+/// Checks that a program prints the same with OpenMP as without, and that a second run of doall changes nothing.
+fn check_runs(folder: &Folder, name: &str) {
+    let account = folder.doall(&format!("parallelize {name} --all -o out")).expect(0).stderr;
+    assert!(!account.contains("not rewritten"), "{name}: {account}");
+    let build = "gfortran -std=legacy -w";
+    folder
+        .shell(&format!(
+            "{build} {name} -o serial && ./serial >expected && {build} -fopenmp out/{name} -o parallel
+             for threads in 2 7; do OMP_NUM_THREADS=$threads ./parallel >found; cmp expected found; done"
+        ))
+        .expect(0);
+    assert_eq!(folder.doall(&format!("parallelize out/{name} --all --diff")).expect(0).stdout, "", "{name}");
+}
+
+#[test]
+fn the_cases_print_the_same_with_openmp() {
+    let has_parallel_loop = |text: &str| text.contains("!? parallel") || text.contains("!? conditional");
+    let mut count = 0;
+    for case in cases() {
+        let (name, text) = (case.file_name().unwrap().to_str().unwrap(), fs::read_to_string(&case).unwrap());
+        if has_parallel_loop(&text) && text.to_lowercase().contains("program") {
+            let folder = Folder::new().with(name, &text);
+            check_runs(&folder, name);
+            assert!(fs::read_to_string(folder.path().join("out").join(name)).unwrap().contains("$omp"), "{name}");
+            count += 1;
+        }
+    }
+    assert!(count >= 20);
+}
+
+#[test]
+fn edits() {
+    for case in ["forms/cards.f", "forms/macros.F90", "suif/common_scratch.f", "openmp/labels.f", "openmp/teams.f90"] {
+        let text = fs::read_to_string(repository().join("testsuite/cases").join(case)).unwrap();
+        let name = case.split('/').next_back().unwrap();
+        let transcript = Folder::new().with(name, &text).transcript(&[&format!("parallelize {name} --all --diff")]);
+        insta::assert_snapshot!(name.replace('.', "_"), transcript);
+    }
+}
+
+#[test]
+fn the_choice_weighs_the_work() {
+    let source = "\
+program choice
+  real a(2000, 2000), h(1000000), v(9)
+  read *, n, m, h
+  do i = 1, 9
+    v(i) = i
+  end do
+  call scale(a, n, m)
+  do j = 1, 2000
+    do i = 1, j
+      s = s + a(i, j)
+    end do
+  end do
+  print *, s, v
+  do k = 1, 2
+    do i = 1, 1000000
+      h(i) = h(i) + k
+    end do
+  end do
+  print *, h
+end
+subroutine scale(a, n, m)
+  real a(n, m)
+  do j = 1, m
+    call column(a(1, j), n, j)
+  end do
+end
+subroutine column(x, length, j)
+  real x(length)
+  do i = 1, length
+    x(i) = sqrt(real(i*j))
+  end do
+end
+";
+    insta::assert_snapshot!(Folder::new().with("a.f90", source).transcript(&[
+        "parallelize a.f90 --diff --list",
+        "parallelize a.f90 -o out --reproducible",
+        "parallelize a.f90 -o out --only a.f90:4",
+        "parallelize a.f90 -o out --only a.f90:5",
+    ]));
+}
+
+#[test]
+fn loops_that_stay_get_a_reason() {
+    let source = "\
+subroutine s(a, w, at, n)
+  real a(n), w(*)
+  integer at(n)
+  !$omp parallel do
+  do i = 1, n
+    a(i) = 0
+  end do
+  do i = 1, n
+    w(at(i)) = i
+    a(i) = w(at(i))
+    if (.false.) return
+  end do
+  do i = 2, n
+    a(i) = a(i - 1)
+  end do
+  do i = 1, n
+#ifdef _OPENMP
+    a(1) = 0
+#endif
+    a(i) = 1
+  end do
+end
+pure subroutine p(a)
+  real, intent(out) :: a(9)
+  do i = 1, 9
+    a(i) = 1
+  end do
+end
+";
+    let folder = Folder::new().with("a.F90", source);
+    let commands = ["parallelize a.F90 --all --list --diff", "parallelize a.F90 --only a.F90:13 --diff"];
+    insta::assert_snapshot!(folder.transcript(&commands));
+}
+
+#[test]
+fn included_loops_are_rewritten_if_all_readings_agree() {
+    let reader = |name: &str, offset| {
+        format!("subroutine {name}(a)\nreal a(99)\nparameter (k = {offset})\ninclude 'body.h'\nend\n")
+    };
+    let folder = Folder::new()
+        .with("include/body.h", "do i = 1, 9\n  a(i + k) = a(i) + 1\nend do\n")
+        .with("src/a.f90", &reader("first", 20))
+        .with("src/more/b.f90", &reader("second", 30));
+    folder.doall("parallelize src -I include --all -o out").expect(0);
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(read("out/body.h"), format!("!$omp parallel do\n{}", read("include/body.h")));
+    assert_eq!(read("out/more/b.f90"), read("src/more/b.f90"));
+
+    let folder = folder.with("src/c.f90", &reader("third", 1));
+    let ran = folder.doall("parallelize src -I include --all --diff").expect(0);
+    assert!(ran.stdout.is_empty() && ran.stderr.contains("included in several places"), "{ran}");
+}
+
+#[test]
+fn a_file_keeps_its_encoding_and_line_ends() {
+    let text =
+        |directive: &str| format!("! caf\u{e9}\r\nreal a(9)\r\n{directive}do i = 1, 9\r\na(i) = i\r\nend do\r\nend");
+    let latin: fn(String) -> Vec<u8> = |text| text.chars().map(|it| it as u8).collect();
+    let wide: fn(String) -> Vec<u8> =
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for encode in [latin, wide, String::into_bytes] {
+        let folder = Folder::new();
+        fs::write(folder.path().join("a.f90"), encode(text(""))).unwrap();
+        folder.doall("parallelize a.f90 --all --in-place").expect(0);
+        assert_eq!(fs::read(folder.path().join("a.f90")).unwrap(), encode(text("!$omp parallel do\r\n")));
+    }
+}
+
+#[test]
+fn inputs_are_overwritten_only_on_request() {
+    let folder = Folder::new();
+    assert!(folder.doall("parallelize heat.f90 --all -o .").expect(1).stderr.contains("--in-place"));
+    folder.doall("parallelize heat.f90 --all").expect(2);
+    assert_eq!(fs::read_to_string(folder.path().join("heat.f90")).unwrap(), crate::HEAT);
+}
