@@ -41,6 +41,8 @@ const INPUT: &[Code] = codes! {
     "semantic", "A statement parses, but breaks a rule of the language.", "Correct it. Until then it may do anything.";
     "limit", "The input is larger or more deeply nested than doall reads.", "Split the file or the statement.";
     "absent-module", "A module is used whose source was not given.", "Add its source to the paths.";
+    "inactive-code", "A loop that got a directive holds lines that the preprocessor switched off.",
+        "Run `parallelize` again with the `-D` settings of each build.";
     "absent-procedure", "A procedure is called whose source was not given.",
         "Add its source to the paths, or describe its effects in doall.toml.";
     "duplicate-main", "There are several main programs.", "Give the files of one program at a time.";

@@ -49,6 +49,8 @@ pub struct Unit {
     pub declarations_end: Option<Gap>,
     /// The COMMON blocks that it declares. The blank one has an empty name.
     pub commons: Vec<String>,
+    /// The procedures that it declares only by a type or as dummies, each with `external` or `intrinsic`.
+    pub bare_procedures: Vec<(String, &'static str)>,
     /// Its statements from the first executable one on, each construct before what it holds.
     pub statements: Vec<Statement>,
     /// Every label that it defines, sorted.

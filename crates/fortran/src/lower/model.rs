@@ -64,6 +64,8 @@ pub(super) enum Interface<'a> {
 pub(super) struct Attributes {
     pub allocatable: bool,
     pub automatic: bool,
+    /// `external` or `intrinsic`, if it is called as such although no declaration says that it is a procedure.
+    pub called_as: Option<&'static str>,
     pub component: bool,
     /// A dummy argument, or a function's result.
     pub dummy: bool,

@@ -30,7 +30,7 @@ impl Lowerer<'_> {
         outline.unit_of = self.bodies.values().iter().filter_map(|body| unit_of_scope[body.scope]).collect();
         outline.objects = self.entities.values().iter().map(|it| self.object(it, unit_of_scope[it.scope])).collect();
         outline.objects.push(Object::default());
- outline.object_of = self.leaves.map(|&(node, _)| object_id(self.nodes[self.nodes[node].root].entity));
+        outline.object_of = self.leaves.map(|&(node, _)| object_id(self.nodes[self.nodes[node].root].entity));
         self.scopes.ids().for_each(|scope| self.mark_objects(scope, &mut outline.objects));
         outline
     }
@@ -65,10 +65,12 @@ impl Lowerer<'_> {
         let landing =
             |&(from, label)| Some((from, *walker.labels.get(&label).filter(|_| !walker.formats.contains(&label))?));
         walker.jumps.extend(walker.references.iter().filter_map(landing).collect::<Vec<_>>());
+        let entities = self.scopes[scope].entities.iter().map(|&id| &self.entities[id]);
         Unit {
             start: unit.start.span,
             declarations_end: declarations_end(unit),
             commons,
+            bare_procedures: entities.filter_map(|it| Some((it.name.to_string(), it.is.called_as?))).collect(),
             statements: walker.statements,
             labels,
             jumps: walker.jumps,

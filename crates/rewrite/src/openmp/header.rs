@@ -41,7 +41,11 @@ impl Bounds {
 
     /// Whether there is any iteration.
     pub(super) fn iterates(&self) -> String {
-        format!("({} - {} + {step})/{step} > 0", self.last, self.first, step = self.step)
+        let Bounds { first, last, step, .. } = self;
+        match self.stride {
+            Some(stride) => format!("{first} {} {last}", if stride > 0 { "<=" } else { ">=" }),
+            None => format!("({last} - {first} + {step})/{step} > 0"),
+        }
     }
 
     /// Statements that leave the index as a serial loop does.

@@ -228,6 +228,7 @@ impl Storage {
             let first = unit.statements.first().map_or(whole, |first| Span { start: first.span.start, ..whole });
             let shared = scaffold::first_named_in(&scope, procedure, first).filter(|_| is_host);
             let mentions: Vec<_> = shared.map(|(_, name)| scaffold::mention(name, false)).collect();
+            scaffold::declare_procedures(&scope, unit, whole, &mut editor)?;
             let (opening, closing) = scaffold.into_lines();
             editor.enclose_body(unit, &[mentions, opening].concat(), &closing)?;
         }

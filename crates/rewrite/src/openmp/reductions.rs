@@ -7,7 +7,7 @@ use doall_parallel::{Reducer, Reduction};
 
 use super::copies::{HeapCopy, Start};
 use super::region::Region;
-use crate::scope::places;
+use crate::scope::{deferred_shape, places};
 use crate::{Attempt, Line, refuse, refuse_if};
 
 /// What a thread's copy starts with. Where merging a value twice does no harm, that is the original.
@@ -97,11 +97,13 @@ impl Region<'_, '_> {
     /// An extremum with its location. Each thread searches a run of iterations, and the runs are compared in order.
     fn locate(&mut self, reduction: &Reduction, extremum: VariableId) -> Attempt {
         let subject = self.subject;
-        let mut copies = Vec::new();
+        let (mut copies, rank) = (Vec::new(), subject.program[extremum].rank());
         for &variable in std::iter::once(&extremum).chain(&reduction.companions) {
             let is_exposed =
                 subject.plan.verdict.needs_original && subject.program.is_global(subject.area_of(variable));
             refuse_if(is_exposed, || format!("unseen code may use {}", subject.program[variable].name))?;
+            let is_alike = subject.program[variable].dimensions == subject.program[extremum].dimensions;
+            refuse_if(!is_alike, || format!("{} is not shaped like its extremum", subject.program[variable].name))?;
             self.check_copy(variable)?;
             copies.push(self.copy_on_heap(variable, Start::Original)?);
         }
@@ -111,17 +113,35 @@ impl Region<'_, '_> {
         // A thread that finds nothing ties with the starting value, and must not undo what an earlier one found.
         if reduction.takes_ties {
             let found = self.scope.fresh("found");
-            let sets_it = |it: &&&Statement| matches!(&it.kind, StatementKind::Assign { target, .. } if target.variable == extremum);
-            let Some(at) = subject.body.iter().find(sets_it).and_then(|it| subject.unit.find(it.span)) else {
+            let assignment = subject.body.iter().find_map(|it| match &it.kind {
+                StatementKind::Assign { target, .. } if target.variable == extremum => {
+                    Some((subject.unit.find(it.span)?, target))
+                }
+                _ => None,
+            });
+            let Some((at, target)) = assignment else {
                 return refuse("the assignment of its extremum cannot be found");
             };
-            self.inner.declare(format!("logical :: {found}"));
+            let mut flag = found.clone();
+            if rank == 0 {
+                self.inner.declare(format!("logical :: {found}"));
+            } else {
+                let bounds = Vec::from_iter((1..=rank).map(|at| format!("lbound({name}, {at}):ubound({name}, {at})")));
+                let allocation = vec![format!("allocate({found}({}))", bounds.join(", "))];
+                self.inner.declare(format!("logical, allocatable :: {found}{}", deferred_shape(rank)));
+                self.inner.opening.extend(self.scope.with_intrinsics(&["lbound", "ubound"], allocation));
+                flag = format!("{found}({})", self.subscripts(target)?.join(", "));
+            }
             self.inner.open(format!("{found} = .false."));
-            self.editor.surround(subject.unit, at, &[Line::Conditional(format!("{found} = .true."))], &[])?;
+            self.editor.surround(subject.unit, at, &[Line::Conditional(format!("{flag} = .true."))], &[])?;
             is_better = format!("{found} .and. {name} {order}= {original}");
         }
         let assignments = copies.iter().map(|HeapCopy { name, original }| format!("  {original} = {name}"));
-        let statements = [format!("if ({is_better}) then")].into_iter().chain(assignments).chain(["end if".into()]);
+        let (opening, closing) = match rank {
+            0 => (format!("if ({is_better}) then"), "end if"),
+            _ => (format!("where ({is_better})"), "end where"),
+        };
+        let statements = [opening].into_iter().chain(assignments).chain([closing.into()]);
         self.merges.extend(statements.map(Line::Conditional));
         self.clauses.schedule = Some("static".into());
         Ok(())

@@ -23,7 +23,7 @@ use doall_parallel::choice::Schedule;
 use super::Storage;
 use super::clauses::{Clauses, clause};
 use super::header::Bounds;
-use super::scaffold::{Scaffold, first_named_in, mention};
+use super::scaffold::{Scaffold, declare_procedures, first_named_in, mention};
 use super::subject::Subject;
 use crate::scope::Scope;
 use crate::{Attempt, Editor, Line, refuse, refuse_if};
@@ -171,7 +171,7 @@ impl<'a, 's> Region<'a, 's> {
     }
 
     /// What a new BLOCK around the loop needs before it, if the loop can stand in one.
-    fn prepare_block(&self) -> Attempt<Vec<Line>> {
+    fn prepare_block(&mut self) -> Attempt<Vec<Line>> {
         let (subject, unit) = (self.subject, self.subject.unit);
         if !self.outer.has_scope() && !self.inner.has_scope() {
             return Ok(Vec::new());
@@ -183,6 +183,7 @@ impl<'a, 's> Region<'a, 's> {
         refuse_if(is_impure && unit.around(subject.at).any(is_concurrent), || "it stands in a DO CONCURRENT".into())?;
 
         let text = subject.span().to(subject.declared.end);
+        declare_procedures(&self.scope, unit, text, &mut self.editor)?;
         let is_scratch = |variable| {
             let area = subject.area_of(variable);
             let is_unread = subject.privates().any(|it| it.area == area && !it.copy_out && !it.copy_in);

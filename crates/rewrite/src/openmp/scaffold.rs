@@ -1,10 +1,11 @@
 //! A BLOCK and an ASSOCIATE around the user's statements, to declare new variables and to put them under old names.
 
+use doall_fortran::outline::Unit;
 use doall_ir::{Origin, ProcedureId, Span, VariableId};
 use indexmap::IndexSet;
 
-use crate::Line;
 use crate::scope::Scope;
+use crate::{Attempt, Editor, Line};
 
 #[derive(Default)]
 pub(super) struct Scaffold {
@@ -78,6 +79,14 @@ pub(super) fn first_named_in<'a>(
         span.contains(declared.span) && declared.origin == Origin::Declared && declared.construct.is_none()
     };
     program[procedure].variables.iter().copied().filter(is_first_named).map(move |it| (it, &*program[it].name))
+}
+
+/// Declares the procedures that some text calls and that have only a type. Within a BLOCK, gfortran takes such a name
+/// for a variable. The lines are unconditional, so that all loops of a unit agree on them.
+pub(super) fn declare_procedures(scope: &Scope<'_>, unit: &Unit, text: Span, editor: &mut Editor<'_>) -> Attempt {
+    let code = scope.program.sources().text(text).replace(' ', "").to_ascii_lowercase();
+    let mut called = unit.bare_procedures.iter().filter(|(name, _)| code.contains(name));
+    called.try_for_each(|(name, attribute)| editor.declare(unit, &[Line::Code(format!("{attribute} {name}"))]))
 }
 
 /// A statement that names a scalar and does nothing.

@@ -193,7 +193,14 @@ impl<'a> Lowerer<'a> {
             (None, Some(Ty::Record(record)), _) => {
                 return self.structure_constructor(record, arguments, span).map(Some);
             }
-            (None, _, Some(intrinsic)) => return self.intrinsic(intrinsic, arguments, span),
+            (None, _, Some(intrinsic)) => {
+                if let Some(Symbol::Entity(id)) = symbol
+                    && !self.entities[id].is.procedure
+                {
+                    self.entities[id].is.called_as = Some("intrinsic");
+                }
+                return self.intrinsic(intrinsic, arguments, span);
+            }
             _ if is_unknown || specifics.is_some() || ty.is_some() => {
                 self.unresolved(name, specifics.unwrap_or_default(), span)
             }
@@ -234,6 +241,9 @@ impl<'a> Lowerer<'a> {
                 && (entity.rank > 0 || entity.is.parameter || entity.location.is_some() && !entity.is.result)
             {
                 return error(span, format!("`{name}` is neither an array nor a procedure"));
+            }
+            if !entity.is.procedure && !entity.is.result && (entity.is.dummy || entity.type_spec.is_some()) {
+                entity.is.called_as = Some("external");
             }
             entity.is.procedure |= !entity.is.result && (entity.is.dummy || entity.node.is_none());
             ty = self.result_type_of(id, is_subroutine);
