@@ -89,10 +89,11 @@ impl<'a> Store<'a> {
     fn solve_for_a_term(&self, variable: VariableId) -> Option<(Atom, Poly)> {
         let value = self.at.variable(variable)?.substitute(&mut |atom| self.image(atom))?;
         let value = self.terms.iter().try_fold(value, |value, (atom, solution)| value.with(atom, solution))?;
-        let open = value.terms().iter().filter(|(atom, _)| !matches!(atom, Atom::Entry(_)));
+        let occurs_once = |atom: &Atom| value.terms().iter().all(|(it, _)| it == atom || !it.any(&mut |it| it == atom));
+        let open = value.terms().iter().filter(|(atom, _)| !matches!(atom, Atom::Entry(_)) && occurs_once(atom));
         let (atom, coefficient) = open.max_by_key(|(atom, _)| is_unheld(atom))?;
         let rest = value.minus(&Poly::from(atom.clone()).scaled(*coefficient, value.denominator())?)?;
-        let term = Poly::from(Atom::Entry(self.at.zone_of(variable)?)).minus(&rest).filter(|it| !it.mentions(atom))?;
+        let term = Poly::from(Atom::Entry(self.at.zone_of(variable)?)).minus(&rest)?;
         Some((atom.clone(), term.scaled(value.denominator(), *coefficient)?))
     }
 

@@ -55,6 +55,9 @@ subroutine s(a, ia, n, m)
   integer ia(2)
   k = ia(1) + ia(2)
   a(k + 1) = 0 !sum
+  read *, k
+  k = k + max(k, 0) - 3 * min(k, 1)
+  a(k) = 0 !nested
   k = m * m
   do i = 1, n !loop
     a(k + i) = 0
@@ -65,6 +68,7 @@ subroutine s(a, ia, n, m)
   end do
 end",
     );
+    example.region("nested", "a write exact [k] -> { [k] }");
     example.region("sum", "a write exact [k] -> { [k + 1] }");
     example.region("loop", "a write exact [k, n] -> { [x] : k < x <= k + n }");
     example.region("while", "a write may [k] -> { [x] : k <= x <= 49 and x >= 1 }");
