@@ -6,6 +6,7 @@
 //!
 //! This crate must not know anything that an outside plugin could not use.
 
+mod budget;
 mod calls;
 mod overlaps;
 mod problem;

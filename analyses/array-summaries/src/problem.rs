@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use doall_aliases::{Aliases, Aliasing};
-use doall_constraints::{Atoms, Constraints, ControlContext, Sweep, substitute_may, where_true};
+use doall_constraints::{Atoms, Constraints, ControlContext, Sweep, substitute_may, substitute_must, where_true};
 use doall_framework::{BottomUp, Collected, Context, Direction, Join, LoopExit, Point, Result, Session, Site};
-use doall_ir::{AreaId, BlockId, Guard, IdVec, LoopId, Statement, Terminator};
+use doall_ir::{AreaId, BlockId, Guard, IdVec, LoopId, Program, Statement, Terminator};
 use doall_liveness::{LiveZones, Liveness};
-use doall_mod_ref::{ModRef, SideEffect};
+use doall_mod_ref::{Effects, ModRef, SideEffect};
 use doall_reductions::Reductions;
 use doall_sets::{May, Must, Set};
-use doall_symbolic::{Atom, Evaluator, InClone, Op, Symbolic, SymbolicValues};
+use doall_symbolic::{Atom, Evaluator, Image, InClone, Op, Symbolic, SymbolicValues};
 
 use crate::sections::is_empty;
-use crate::selection::{Scalars, Selection};
+use crate::selection::{Need, Scalars, Selection};
 use crate::{Hazard, INTERPROCEDURAL, MULTI_POLYHEDRA, PREDICATES, RESHAPES, Sections, Summary};
 
 /// Compilers give a local array of more bytes than this a fixed address, so it keeps its values between calls.
@@ -96,18 +96,44 @@ impl ArraySummaries {
         self.simplified(all.then(&summary(exit.leave).map(last, |when| sweep.partial(when))))
     }
 
-    /// Which areas matter in a block. Where no caller's loop will look, that is those that its own nest may change.
+    /// Whether an area's summary over the whole procedure is needed.
+    fn outlives_loops(&self, cx: Context<'_>, area: AreaId) -> bool {
+        let is_own = cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy();
+        let is_modified = || changes(cx.program, self.effects.of_procedure(cx.id), area);
+        match self.selection.need(cx.id) {
+            Need::Nothing => false,
+            Need::Locals => is_own && is_modified(),
+            Need::Everything => !is_own || self.is_exhaustive || is_modified(),
+        }
+    }
+
+    /// Which areas matter in a block: those that callers will look at, and those that its own nest may change.
     fn matters<'a>(&'a self, cx: Context<'a>, block: BlockId) -> impl Fn(AreaId) -> bool + 'a {
         let outermost = cx.procedure.nest(cx.procedure.blocks[block].within).last();
-        let nest = outermost.filter(|_| !self.selection.wants(cx.id)).and_then(|id| self.effects.of_loop(cx.id, id));
-        let modified = &nest.unwrap_or(self.effects.of_procedure(cx.id)).modified;
-        let changes = move |area: AreaId| cx.program[area].zones().any(|zone| modified.listed().contains(zone));
+        let nest = outermost.and_then(|id| self.effects.of_loop(cx.id, id));
         move |area| {
-            let is_own = cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy();
-            let is_aliased =
-                || self.aliasing.is_pointed_at(area) || self.aliasing.pairs(cx.id).any(|(a, b)| a == area || b == area);
-            self.selection.covers(area)
-                && (self.is_exhaustive || (nest.is_none() && !is_own) || changes(area) || is_aliased())
+            let may_change = |nest: &Effects| {
+                let mut partners = self
+                    .aliasing
+                    .pairs(cx.id)
+                    .filter_map(|(a, b)| [(a, b), (b, a)].into_iter().find(|it| it.0 == area));
+                changes(cx.program, nest, area) || partners.any(|(_, partner)| changes(cx.program, nest, partner))
+            };
+            self.selection.covers(area) && (self.outlives_loops(cx, area) || nest.is_some_and(may_change))
+        }
+    }
+
+    /// What mod-ref says that a procedure may do to the areas that its callers see.
+    fn by_mod_ref(&self, cx: Context<'_>, summary: &mut Summary) {
+        let (program, effects) = (cx.program, self.effects.of_procedure(cx.id));
+        let used = effects.modified.listed().clone().union(effects.referenced.listed());
+        let mut areas: Vec<_> = used.iter().map(|zone| program[zone].area).collect();
+        areas.dedup();
+        for area in areas.into_iter().filter(|&area| self.selection.covers(area) && !is_local(cx, area)) {
+            let reads = program[area].zones().any(|zone| effects.referenced.listed().contains(zone));
+            let sections =
+                Sections::vague(&Set::universe(program[area].rank), [changes(program, effects, area), reads, reads]);
+            summary.append(area, Arc::new(Sections { is_coarse: true, ..sections }));
         }
     }
 
@@ -133,11 +159,6 @@ impl ArraySummaries {
         }
     }
 
-    /// Whether anything looks at a loop from outside.
-    fn is_enclosed(&self, cx: Context<'_>, id: LoopId) -> bool {
-        self.selection.wants(cx.id) || cx.procedure.loops[id].parent.is_some()
-    }
-
     /// A test as a set, if it is plain enough to be worth its cost. One on an element seldom outlives its iteration.
     fn guard(&self, cx: Context<'_>, block: BlockId, guard: Guard<'_>) -> Option<Atoms> {
         let condition = self.context.transfers().problem().on_edge(cx, block, guard)?;
@@ -149,6 +170,15 @@ impl ArraySummaries {
         let is_kept = self.predicated || !condition.any(&mut { is_fleeting });
         is_kept.then(|| where_true(&condition)).filter(|set| set.pieces().len() <= 2)
     }
+}
+
+fn changes(program: &Program, effects: &Effects, area: AreaId) -> bool {
+    program[area].zones().any(|zone| effects.modified.listed().contains(zone))
+}
+
+/// Whether an area ends with the call.
+fn is_local(cx: Context<'_>, area: AreaId) -> bool {
+    cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy() && !cx.program.is_local_pointer(area)
 }
 
 impl BottomUp for ArraySummaries {
@@ -198,11 +228,11 @@ impl BottomUp for ArraySummaries {
     }
 
     fn iters(&self, cx: Context<'_>, id: LoopId, body: &Summary) -> Option<Summary> {
-        let (sweep, is_enclosed) = (self.sweep(cx, id), self.is_enclosed(cx, id));
+        let (sweep, mut body) = (self.sweep(cx, id), body.clone());
+        body.areas.retain(|entry| cx.procedure.loops[id].parent.is_some() || self.outlives_loops(cx, entry.0));
         // With no counter, the test that each iteration passes is all that bounds them.
         let test = body.guard().filter(|_| cx.procedure.loops[id].counter.is_none());
         let repeated = |body: &Sections| match test {
-            _ if !is_enclosed => Sections::none(0),
             Some(test) => body.map(|set| set.intersect(test), Must::clone).repeated(&sweep),
             None => body.repeated(&sweep),
         };
@@ -217,11 +247,8 @@ impl BottomUp for ArraySummaries {
     /// are not understood, since then nothing suggests that it breaks the standard.
     fn procedure_tf(&self, cx: Context<'_>, mut body: Summary) -> Summary {
         let program = cx.program;
-        let is_local = |area| {
-            program.is_in_frame(area, cx.id) && !program.storage_of(area).is_dummy() && !program.is_local_pointer(area)
-        };
         let modified = &self.effects.of_procedure(cx.id).modified;
-        let locals: Vec<_> = body.areas.iter().filter(|entry| is_local(entry.0)).cloned().collect();
+        let locals: Vec<_> = body.areas.iter().filter(|entry| is_local(cx, entry.0)).cloned().collect();
         for (area, sections) in locals {
             let variable = &program[program[area].variables[0]];
             let size = variable.size().filter(|_| variable.shape == doall_ir::Shape::Explicit);
@@ -233,8 +260,19 @@ impl BottomUp for ArraySummaries {
                 body.add_hazard(Hazard::Retained(area), when);
             }
         }
-        body.areas.retain(|entry| self.is_exhaustive || !is_local(entry.0));
-        Summary { guard: None, ..body }
+        body.areas.retain(|entry| self.is_exhaustive || !is_local(cx, entry.0));
+        if self.is_exhaustive {
+            return Summary { guard: None, ..body };
+        }
+        if self.selection.need(cx.id) == Need::Locals && !body.is_bare {
+            body.areas.clear();
+            self.by_mod_ref(cx, &mut body);
+        }
+        // No call can say what the values that arise inside are, so they are taken out once, here.
+        let told = |atom: &Atom| if matches!(atom, Atom::Named(_)) { Image::Unknown } else { Image::Same };
+        let has_names = |set: &Atoms| set.params().iter().any(|atom| atom.any(&mut |it| matches!(it, Atom::Named(_))));
+        let may = |set: &May<Atom>| if has_names(set.set()) { substitute_may(set, told) } else { set.clone() };
+        body.map(|sections| sections.map(may, |set| substitute_must(set, told)), may)
     }
 
     fn up_call(&self, site: &Site<'_>, callee: &Summary) -> Summary {
@@ -272,6 +310,6 @@ impl BottomUp for ArraySummaries {
     }
 
     fn wants_procedure(&self, cx: Context<'_>) -> bool {
-        self.selection.wants(cx.id)
+        self.selection.need(cx.id) != Need::Nothing
     }
 }

@@ -47,6 +47,9 @@ enum Kind {
     Section(Builder),
 }
 
+/// How far an element is from the start of the origin's column or plane, and how many elements that has.
+type Level = (Option<Poly>, Option<Poly>);
+
 /// The cases of a relation between old subscripts and new ones. A case that is not exact relates too much.
 type Cases = Vec<Builder>;
 
@@ -358,14 +361,13 @@ impl Sequence<'_> {
     /// With extents that are no constants, an element beyond the origin's column is somewhere in a later column of its
     /// plane, or else somewhere in a later plane, and so on.
     fn beyond_column(&self, at: usize, position: Poly, case: &Builder) -> Cases {
-        // How far the element is from the start of the origin's column, plane..., and how many elements that has.
         let mut levels = vec![(Some(position), Some(Poly::from(1)))];
         for (bounds, origin) in self.to.dimensions.iter().zip(self.origin).skip(at) {
             let (offset, size) = &levels[levels.len() - 1];
             let wider = || offset.as_ref()?.plus(&origin.minus(bounds.lower.as_ref()?)?.times(size.as_ref()?)?);
             levels.push((wider(), size.as_ref().and_then(|size| size.times(&bounds.extent()?))));
         }
-        let beyond = |(next, pair): (usize, &[(Option<Poly>, Option<Poly>)])| {
+        let beyond = |(next, pair): (usize, &[Level])| {
             let case = self.stay(case.clone(), next + 1).inexact().less(&self.origin[next], &dim(next));
             let case = case.ordered(pair[0].1.as_ref(), pair[0].0.as_ref());
             let end = pair[1].0.as_ref().and_then(|offset| offset.offset(1));

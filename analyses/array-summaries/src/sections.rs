@@ -4,6 +4,8 @@ use doall_constraints::{Atoms, Sweep};
 use doall_sets::{May, Must, Set};
 use doall_symbolic::Atom;
 
+use crate::budget::{has_room, lighter, thinner};
+
 /// What some paths do to one area.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -18,6 +20,8 @@ pub struct Sections {
     pub exposed: May<Atom>,
     /// Whether `W` was widened by a subscript or a shape that is not understood.
     pub(crate) is_irregular: bool,
+    /// Whether precision was given up to save work.
+    pub(crate) is_coarse: bool,
 }
 
 pub(crate) fn is_empty(set: &Atoms) -> bool {
@@ -28,7 +32,14 @@ impl Sections {
     /// No access.
     pub fn none(rank: usize) -> Self {
         let nothing = || May::empty(rank);
-        Self { write: nothing(), must: Must::empty(rank), read: nothing(), exposed: nothing(), is_irregular: false }
+        Self {
+            write: nothing(),
+            must: Must::empty(rank),
+            read: nothing(),
+            exposed: nothing(),
+            is_irregular: false,
+            is_coarse: false,
+        }
     }
 
     pub(crate) fn reading(elements: May<Atom>) -> Self {
@@ -54,7 +65,35 @@ impl Sections {
     pub(crate) fn vague(elements: &Atoms, [writes, reads, exposes]: [bool; 3]) -> Self {
         let part = |flag| if flag { May::inexact(elements.clone()) } else { May::empty(elements.rank()) };
         let must = Must::inexact(Set::empty(elements.rank()));
-        Self { write: part(writes), must, read: part(reads), exposed: part(exposes), is_irregular: writes }
+        Self {
+            write: part(writes),
+            must,
+            read: part(reads),
+            exposed: part(exposes),
+            is_irregular: writes,
+            is_coarse: false,
+        }
+    }
+
+    /// Whether the sets are wider than the analysis could have made them with no limit on its work.
+    pub fn is_coarse(&self) -> bool {
+        self.is_coarse || [&self.write, &self.read, &self.exposed].iter().any(|set| set.was_cut_short())
+    }
+
+    fn within_budget(mut self) -> Self {
+        let is_all_exposed = self.exposed == self.read;
+        for set in [&mut self.write, &mut self.read].into_iter().chain((!is_all_exposed).then_some(&mut self.exposed)) {
+            if let Some(light) = lighter(set) {
+                (*set, self.is_coarse) = (light, true);
+            }
+        }
+        if is_all_exposed {
+            self.exposed = self.read.clone();
+        }
+        if let Some(thin) = thinner(&self.must) {
+            (self.must, self.is_coarse) = (thin, true);
+        }
+        self
     }
 
     /// Whether there is plainly no access.
@@ -80,7 +119,8 @@ impl Sections {
             (write.into_inexact(), is_irregular)
         };
         let is_same = self.write.is_exact() && write.is_exact() && self.must.set() == self.write.set();
-        Self { must: if is_same { write.to_must() } else { must(&self.must) }, write, read, exposed, is_irregular }
+        let must = if is_same { write.to_must() } else { must(&self.must) };
+        Self { must, write, read, exposed, is_irregular, is_coarse: self.is_coarse }.within_budget()
     }
 
     /// `⟨W₁ ∪ W₂, M₁ ∪ M₂, R₁ ∪ R₂, E₁ ∪ (E₂ − M₁)⟩`
@@ -102,7 +142,8 @@ impl Sections {
             (_, true) => self.must.clone(),
             _ => self.must.union(&later.must),
         };
-        Self { write, must, read, exposed, is_irregular: self.is_irregular || later.is_irregular }
+        let (is_irregular, is_coarse) = (self.is_irregular || later.is_irregular, self.is_coarse || later.is_coarse);
+        Self { write, must, read, exposed, is_irregular, is_coarse }.within_budget()
     }
 
     /// `⟨W₁ ∪ W₂, M₁ ∩ M₂, R₁ ∪ R₂, E₁ ∪ E₂⟩`, where each side counts only under its guard. With `predicated`, `M` also
@@ -111,8 +152,9 @@ impl Sections {
         let [(a, a_guard), (b, b_guard)] = sides;
         let mut must = a.must.intersect(&b.must);
         for (side, other_guard) in [(a, b_guard), (b, a_guard)] {
-            if let Some(Ok(alone)) =
-                other_guard.filter(|_| predicated && !is_empty(side.must.set())).map(Atoms::complement)
+            if let Some(Ok(alone)) = other_guard
+                .filter(|it| predicated && !is_empty(side.must.set()) && has_room(side.must.set(), it))
+                .map(Atoms::complement)
             {
                 must = must.union(&side.must.intersect_set(&alone));
             }
@@ -122,7 +164,9 @@ impl Sections {
                 return part(a).clone();
             }
             let guarded = |side, guard: Option<&Atoms>| match guard {
-                Some(guard) if !is_empty(part(side).set()) => part(side).intersect(guard),
+                Some(guard) if !is_empty(part(side).set()) && has_room(part(side).set(), guard) => {
+                    part(side).intersect(guard)
+                }
                 _ => part(side).clone(),
             };
             union(&guarded(a, a_guard), &guarded(b, b_guard)).into_inexact()
@@ -130,7 +174,8 @@ impl Sections {
         let read = join(|side| &side.read);
         let exposed =
             if a.exposed == a.read && b.exposed == b.read { read.clone() } else { join(|side| &side.exposed) };
-        Self { write: join(|side| &side.write), must, read, exposed, is_irregular: a.is_irregular || b.is_irregular }
+        let (is_irregular, is_coarse) = (a.is_irregular || b.is_irregular, a.is_coarse || b.is_coarse);
+        Self { write: join(|side| &side.write), must, read, exposed, is_irregular, is_coarse }.within_budget()
     }
 
     /// Any number of iterations of this body, so `M` is empty. What an earlier iteration must write is not exposed:
@@ -150,7 +195,7 @@ impl Sections {
             _ => must.clone(),
         };
         let [write, read, exposed] = [&self.write, &self.read, &self.exposed].map(May::hull);
-        Self { write, must: last(&self.must), read, exposed, is_irregular: self.is_irregular }
+        Self { write, must: last(&self.must), read, exposed, ..*self }
     }
 }
 

@@ -2,15 +2,30 @@
 
 use doall_aliases::Aliasing;
 use doall_framework::{Collected, Zones};
-use doall_ir::{AreaId, Destination, IdVec, LoopId, Origin, ProcedureId, Program, ZoneId};
+use doall_ir::{
+    Actual, AreaId, CallSite, Destination, IdVec, LoopId, Origin, ProcedureId, Program, StorageKind, ZoneId,
+};
 use doall_liveness::{LiveZones, of_iteration, unset_locals};
 use doall_mod_ref::ModRef;
 use doall_reductions::Reductions;
 
 pub(crate) struct Selection {
     covered: IdVec<AreaId, bool>,
-    wanted: IdVec<ProcedureId, bool>,
+    needs: IdVec<ProcedureId, Need>,
 }
+
+/// How much of a whole procedure is summarized, besides its loops.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Need {
+    Nothing,
+    /// Its own locals, to see whether they keep values between calls. Mod-ref must do for the rest.
+    Locals,
+    Everything,
+}
+
+/// A library's procedure with side effects, such as an error message, keeps every loop that calls it serial. From this
+/// many statements on, its arrays are not worth summarizing for them.
+const LARGE_PROCEDURE: usize = 40;
 
 /// The analyses that the choice rests on.
 pub(crate) struct Scalars<'a> {
@@ -26,14 +41,16 @@ impl Selection {
             program[area.variables[0]].origin != Origin::Temporary || program[area.storage].is_dummy()
         };
         let mut covered = program.memory().areas().map(|area| is_own(area) && (!area.is_scalar() || is_exhaustive));
-        let mut wanted = program.procedures().map(|_| is_exhaustive);
+        let mut needs = program.procedures().map(|_| if is_exhaustive { Need::Everything } else { Need::Nothing });
         for (id, procedure) in program.procedures().iter() {
             let modified = &scalars.effects.of_procedure(id).modified;
             let unset = unset_locals(scalars.live, program, id).filter(|zone| modified.contains(program, zone));
             let mut doubtful: Vec<_> = procedure.loops.ids().flat_map(|it| scalars.doubtful(program, id, it)).collect();
             if !procedure.is_main {
                 doubtful.extend(unset.listed().iter());
-                wanted[id] |= !unset.listed().is_empty() && scalars.is_any_set_in_a_loop(program, id, &unset);
+                if scalars.is_any_set_in_a_loop(program, id, &unset) {
+                    needs[id] = needs[id].max(Need::Locals);
+                }
             }
             let aliased = scalars.aliasing.pairs(id).flat_map(|(a, b)| [a, b]);
             for area in doubtful.into_iter().map(|zone| program[zone].area).chain(aliased) {
@@ -41,28 +58,46 @@ impl Selection {
             }
         }
         let graph = program.call_graph();
+        let is_hopeless = |id: ProcedureId| {
+            let is_large = program[id].statements.len() >= LARGE_PROCEDURE;
+            is_large && graph.is_open(id) && !scalars.effects.of_procedure(id).side_effects.is_empty()
+        };
         for component in graph.components().iter().rev() {
-            let in_loop = |site: &doall_ir::CallSite| program[site.caller].blocks[site.block].within.is_some();
-            let mut calls = component.iter().flat_map(|&id| graph.calls_to(id));
-            if calls.any(|site| wanted[site.caller] || in_loop(site)) {
-                component.iter().for_each(|&id| wanted[id] = true);
+            let asks = |site: &CallSite| match program[site.caller].blocks[site.block].within {
+                Some(_) => Need::Everything,
+                None if needs[site.caller] == Need::Locals && passes_local(program, site) => Need::Everything,
+                None => needs[site.caller],
+            };
+            let mut need = component.iter().flat_map(|&id| graph.calls_to(id)).map(asks).max().unwrap_or(Need::Nothing);
+            if need == Need::Locals && graph.is_recursive(component[0]) {
+                need = Need::Everything;
             }
+            component
+                .iter()
+                .for_each(|&id| needs[id] = needs[id].max(if is_hopeless(id) { need.min(Need::Locals) } else { need }));
         }
-        Self { covered, wanted }
+        Self { covered, needs }
     }
 
     /// These areas, in every procedure.
     pub(crate) fn of(program: &Program, covered: IdVec<AreaId, bool>) -> Self {
-        Self { covered, wanted: program.procedures().map(|_| true) }
+        Self { covered, needs: program.procedures().map(|_| Need::Everything) }
     }
 
     pub(crate) fn covers(&self, area: AreaId) -> bool {
         self.covered[area]
     }
 
-    pub(crate) fn wants(&self, procedure: ProcedureId) -> bool {
-        self.wanted[procedure]
+    pub(crate) fn need(&self, procedure: ProcedureId) -> Need {
+        self.needs[procedure]
     }
+}
+
+/// Whether a call can reach a local of its caller.
+fn passes_local(program: &Program, site: &CallSite) -> bool {
+    let is_local = |actual: &Actual| matches!(actual, Actual::Place(place) if program[program[place.variable].storage].kind == StorageKind::Local(site.caller));
+    let call = program[site.caller].call_in(site.block);
+    program.call_graph().is_host(site.caller) || call.is_some_and(|(_, call)| call.arguments.iter().any(is_local))
 }
 
 impl Scalars<'_> {

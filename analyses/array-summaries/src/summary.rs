@@ -9,7 +9,15 @@ use doall_sets::{May, Set};
 use doall_symbolic::Atom;
 
 use crate::Sections;
+use crate::budget::has_room;
 use crate::sections::is_empty;
+
+/// The most cases in the condition of a hazard.
+const MAX_CASES: usize = 6;
+
+fn always() -> May<Atom> {
+    May::inexact(Set::universe(0))
+}
 
 /// Something that a region may do which its sections do not show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -82,13 +90,16 @@ impl Summary {
             Ok(at)
                 if self.hazards[at].1 == when
                     || self.hazards[at].1.set().pieces().iter().any(|it| it.is_universe()) => {}
-            Ok(at) => self.hazards[at].1 = self.hazards[at].1.union(&when),
+            Ok(at) => {
+                let both = self.hazards[at].1.union(&when);
+                self.hazards[at].1 = if both.set().pieces().len() > MAX_CASES { always() } else { both };
+            }
             Err(at) => self.hazards.insert(at, (hazard, when)),
         }
     }
 
     pub(crate) fn add_certain(&mut self, effect: SideEffect) {
-        self.add_hazard(Hazard::SideEffect(effect), May::inexact(Set::universe(0)));
+        self.add_hazard(Hazard::SideEffect(effect), always());
     }
 
     /// These paths and then `later`.
@@ -98,7 +109,8 @@ impl Summary {
         }
         later.areas.iter().for_each(|(area, sections)| self.append(*area, sections.clone()));
         for (hazard, when) in &later.hazards {
-            self.add_hazard(*hazard, self.guard.as_ref().map_or_else(|| when.clone(), |guard| when.intersect(guard)));
+            let guard = self.guard.as_ref().filter(|guard| has_room(when.set(), guard));
+            self.add_hazard(*hazard, guard.map_or_else(|| when.clone(), |guard| when.intersect(guard)));
         }
         self.guard = self.guard.or_else(|| later.guard.clone());
         self

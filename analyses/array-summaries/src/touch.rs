@@ -81,7 +81,8 @@ impl ArraySummaries {
 impl Sections {
     /// The same kinds of access, each to any of `elements`.
     pub(crate) fn anywhere_in(&self, elements: &Atoms) -> Sections {
-        Sections::vague(elements, [&self.write, &self.read, &self.exposed].map(|set| !set.set().pieces().is_empty()))
+        let kinds = [&self.write, &self.read, &self.exposed].map(|set| !set.set().pieces().is_empty());
+        Sections { is_coarse: self.is_coarse, ..Sections::vague(elements, kinds) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the atoms of operations mean, in linear terms.
 
-use doall_sets::Set;
+use doall_sets::{Constraint, Polyhedron, Relation, Set};
 use doall_symbolic::{Atom, Op, Poly};
 
 use crate::relations::where_is;
@@ -47,6 +47,28 @@ pub(crate) fn definition(atom: &Atom) -> Option<Definition> {
         _ if atom.is_non_negative() => cases([all().non_negative(Some(it))], false),
         _ => return None,
     })
+}
+
+/// What a minimum says where it only bounds from above, or a maximum from below: `z <= min(a, b)` is `z <= a` and
+/// `z <= b`. Once the atom is projected away that is exact, and it needs no cases.
+pub(crate) fn as_bound(atom: &Atom, set: &Atoms) -> Option<Definition> {
+    let (sign, operands) = match atom.as_operation()? {
+        (Op::Min, operands) => (1, operands),
+        (Op::Max, operands) => (-1, operands),
+        _ => return None,
+    };
+    let only_bounds = |piece: &Polyhedron<Atom>| {
+        let is_inside = |other: &Atom| other != atom && other.any(&mut |inner| inner == atom);
+        let bounds = |it: Constraint<Atom>| {
+            let mut own = it.linear().params().iter().filter(|term| term.0 == *atom);
+            own.all(|term| it.relation() == Relation::NonNegative && term.1.signum() == sign)
+        };
+        piece.constraints_are_complete() && !piece.params().iter().any(is_inside) && piece.constraints().all(bounds)
+    };
+    let it = Poly::from(atom.clone());
+    let within =
+        |all: Builder, operand: &Poly| all.non_negative(operand.minus(&it).and_then(|gap| gap.scaled(sign, 1)));
+    set.pieces().iter().all(only_bounds).then(|| cases([operands.iter().fold(Builder::default(), within)], true))
 }
 
 /// The base and both exponents, if two values are powers of one constant that is above 1.

@@ -4,7 +4,7 @@ use doall_ir::{LoopId, Procedure};
 use doall_sets::{May, Must, Polyhedron, Set};
 use doall_symbolic::{Atom, Image, Op, Poly, Range};
 
-use crate::definitions::definition;
+use crate::definitions::{as_bound, definition};
 use crate::relations::inequalities;
 use crate::{Atoms, Builder, where_true};
 
@@ -142,7 +142,8 @@ impl<'a> Sweep<'a> {
         while let Some(atom) = atoms.get(next) {
             next += 1;
             let fits = |cases: &Atoms| cases.pieces().len() <= MAX_CASES;
-            match definition(atom).map(|it| (cases.intersect(&it.cases), it)).filter(|(split, _)| fits(split)) {
+            let definition = as_bound(atom, &cases).or_else(|| definition(atom));
+            match definition.map(|it| (cases.intersect(&it.cases), it)).filter(|(split, _)| fits(split)) {
                 Some((split, definition)) => {
                     let inner = definition.cases.params();
                     atoms.extend(

@@ -13,7 +13,8 @@ use doall_mod_ref::ModRef;
 use crate::map::Naming;
 use crate::tracking::Tracking;
 use crate::{
-    Atom, CLONING, Evaluator, NONLINEAR_SUBSCRIPTS, Op, Poly, SECOND_ORDER_INDUCTION, SYMBOLIC, Source, SymbolicMap,
+    Atom, Binding, CLONING, Evaluator, NONLINEAR_SUBSCRIPTS, Op, Poly, SECOND_ORDER_INDUCTION, SYMBOLIC, Source,
+    SymbolicMap,
 };
 
 /// The symbolic analysis.
@@ -195,6 +196,17 @@ impl TopDown for Symbolic {
         implied.retain(|(zone, _)| self.tracking.is_scalar(*zone));
         implied.sort_unstable();
         SymbolicMap::from_sorted(implied.into_iter().map(|(zone, value)| (zone, Some(value))).collect(), None)
+    }
+
+    /// The loops of a procedure with unknown callers are judged with no context, so its clones only serve the loops
+    /// that call it: constants for strides help those, unless a side effect keeps them serial anyway.
+    fn enter(&self, cx: Context<'_>, context: SymbolicMap) -> SymbolicMap {
+        if !cx.program.call_graph().is_open(cx.id) || cx.procedure.is_main {
+            return context;
+        }
+        let is_pure = self.effects.of_procedure(cx.id).side_effects.is_empty();
+        let is_kept = |(_, value): &&Binding| is_pure && value.as_ref().is_some_and(|it| it.as_constant().is_some());
+        SymbolicMap::from_sorted(context.bindings().iter().filter(is_kept).cloned().collect(), None)
     }
 
     fn partition(&self, _: Context<'_>, contexts: &[SymbolicMap]) -> Vec<usize> {

@@ -14,7 +14,7 @@ use crate::tester::LoopTest;
 use crate::{ARRAY_REDUCTIONS, Obstacle, ObstacleCode, Reduction};
 
 /// The most pairs of accesses that are tried in the search for a conflict to show.
-const MAX_PAIRS: usize = 400;
+const MAX_PAIRS: usize = 100;
 
 /// One statement's use of an area.
 struct Found<'a> {
@@ -73,11 +73,13 @@ impl<'a> LoopTest<'a> {
         below.or_else(|| place.map(|place| Trace::here(place.span, program.print(place).to_string())))
     }
 
-    /// A dependence that a clone's summary shows, with two accesses that may make it.
-    pub(crate) fn dependence(&self, area: AreaId, instance: InstanceId, kind: Dependence) -> Obstacle {
+    /// A dependence that a clone's summary shows, with two accesses that may make it, and whether those two
+    /// conflict on their own.
+    pub(crate) fn dependence(&self, area: AreaId, instance: InstanceId, kind: Dependence) -> (Obstacle, bool) {
         let kinds = kind.sides(Use::Write, Use::Read);
         let clone = self.clones.iter().find(|clone| clone.cx.instance == instance);
         let pair = clone.and_then(|clone| self.conflicting(clone, area, kind));
+        let is_shown = pair.is_some();
         let (first, second) = pair.unwrap_or_else(|| (self.find_use(kinds.0, area), self.find_use(kinds.1, area)));
         let name = self.name(area);
         let [a, b] = [&first, &second].map(|trace| match trace {
@@ -101,7 +103,7 @@ impl<'a> LoopTest<'a> {
                 (ObstacleCode::OutputDependence, format!("{b} may overwrite what an earlier iteration wrote to {a}"))
             }
         };
-        Obstacle::new(code, message).on(area, name).at(Some(kinds.0), first).at(Some(kinds.1), second)
+        (Obstacle::new(code, message).on(area, name).at(Some(kinds.0), first).at(Some(kinds.1), second), is_shown)
     }
 
     fn conflicting(
@@ -111,11 +113,12 @@ impl<'a> LoopTest<'a> {
         kind: Dependence,
     ) -> Option<(Option<Trace>, Option<Trace>)> {
         let (accesses, exposed) = (self.accesses(clone, area), clone.sections(area)?.exposed.set());
+        let is_all_exposed = exposed == clone.sections(area)?.read.set();
         let side = |kind: Use| {
             let of_kind = accesses.iter().filter(|access| !access.elements(kind).set().pieces().is_empty());
             let elements = move |access| {
                 let elements = self.in_iteration(clone, access, kind);
-                if kind == Use::Read { elements.intersect(exposed) } else { elements }
+                if kind == Use::Read && !is_all_exposed { elements.intersect(exposed) } else { elements }
             };
             of_kind.map(|access| (access, std::cell::LazyCell::new(move || elements(access)))).collect::<Vec<_>>()
         };

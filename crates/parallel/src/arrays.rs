@@ -118,11 +118,8 @@ impl<'a> LoopTest<'a> {
             return Treatment::Obstacle(self.scalar_obstacle(area, crossing.is_some()));
         }
         let (instance, kind) = crossing.unwrap_or((guilty, Dependence::Output));
-        let mut obstacle = self.dependence(area, instance, kind);
-        if self
-            .uses(area)
-            .any(|(_, it)| it.write.was_cut_short() || it.read.was_cut_short() || it.exposed.was_cut_short())
-        {
+        let (mut obstacle, is_shown) = self.dependence(area, instance, kind);
+        if !is_shown && self.uses(area).any(|(_, sections)| sections.is_coarse()) {
             let message =
                 format!("the elements of {} that the loop uses are too intricate to compare", self.name(area));
             obstacle = Obstacle { code: ObstacleCode::Budget, message, ..obstacle };
