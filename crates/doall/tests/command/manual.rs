@@ -45,3 +45,16 @@ fn the_experiments_run() {
         folder.shell(&script).expect(0);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn the_readme_shows_real_output_and_its_commands_run() {
+    let folder = Folder::new();
+    std::os::unix::fs::symlink(repository().join("testsuite"), folder.path().join("testsuite")).unwrap();
+    let scripts = blocks("../README.md", "sh");
+    let report = folder.doall(scripts[0].strip_prefix("cargo run --release -- ").unwrap()).expect(0).stdout;
+    for procedure in blocks("../README.md", "text")[0].split("\n\n") {
+        assert!(report.contains(procedure), "{report}");
+    }
+    folder.shell(&scripts[2]).expect(0);
+}
