@@ -1,18 +1,13 @@
 //! The pairs of areas that calls make overlap. They arise at calls and flow down; statements change nothing.
 
-use std::sync::Arc;
-
 use doall_framework::{Context, Inherited, Site};
 use doall_ir::{Actual, AreaId, IdSet, Place, Program, Subscript};
 
-use crate::points_to::PointsTo;
-
 pub(crate) struct DummyAliases {
-    pub(crate) pointers: Arc<PointsTo>,
     pub(crate) is_trusted: bool,
 }
 
-/// Each pair starts with a dummy. A pair of two dummies of one procedure is in order.
+/// A pair with one of the procedure's own dummies starts with that. Any other is in order.
 type Pairs = IdSet<(AreaId, AreaId)>;
 
 impl Inherited for DummyAliases {
@@ -36,29 +31,29 @@ impl Inherited for DummyAliases {
             Actual::Place(place) => Some((area_of(dummy), place)),
             Actual::Value(_) => None,
         });
-        let bound: Vec<_> = places.collect();
+        let mut bound: Vec<_> = places.collect();
+        bound.sort_by_key(|(_, place)| area_of(place.variable));
+        let passed = |area| {
+            let first = bound.partition_point(|(_, place)| area_of(place.variable) < area);
+            bound[first..].iter().take_while(move |(_, place)| area_of(place.variable) == area)
+        };
         let is_visible = |area| {
             let frame = program.storage_of(area).frame();
             frame.is_none_or(|frame| frame != site.callee.id && program.call_graph().is_host(frame))
         };
-        let partners = |area| {
-            pairs.iter().filter_map(move |(a, b)| [(a, b), (b, a)].iter().find(|it| it.0 == area).map(|it| it.1))
-        };
+        // The callee's names for a caller's area: its dummies, and the area itself where that is in reach.
+        let names = |area| passed(area).map(|&(dummy, _)| dummy).chain(Some(area).filter(|&area| is_visible(area)));
+        let is_dummy = |area| program.is_in_frame(area, site.callee.id);
+        let pair = |a: AreaId, b: AreaId| if (!is_dummy(a), a) < (!is_dummy(b), b) { (a, b) } else { (b, a) };
 
-        let mut found: Vec<_> = pairs.iter().filter(|&(a, b)| is_visible(a) && is_visible(b)).collect();
-        for (at, &(dummy, place)) in bound.iter().enumerate() {
+        let mut found: Vec<_> =
+            pairs.iter().flat_map(|(a, b)| names(a).flat_map(move |a| names(b).map(move |b| pair(a, b)))).collect();
+        for &(dummy, place) in &bound {
             let actual = area_of(place.variable);
-            let shared = std::iter::once(actual).chain(partners(actual));
-            found.extend(shared.filter(|&area| is_visible(area)).map(|area| (dummy, area)));
-            for &(other_dummy, other_place) in &bound[..at] {
-                let other = area_of(other_place.variable);
-                let overlaps = if other == actual {
-                    may_overlap(program, (dummy, place), (other_dummy, other_place))
-                } else {
-                    partners(actual).any(|partner| partner == other) || self.pointers.may_alias(program, actual, other)
-                };
-                found.extend(overlaps.then_some((dummy.min(other_dummy), dummy.max(other_dummy))));
-            }
+            found.extend(is_visible(actual).then_some((dummy, actual)));
+            let others =
+                passed(actual).filter(|&&other| dummy < other.0 && may_overlap(program, (dummy, place), other));
+            found.extend(others.map(|&(other, _)| (dummy, other)));
         }
         Some(found.into_iter().collect())
     }

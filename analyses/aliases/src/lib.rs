@@ -8,8 +8,6 @@
 mod dummies;
 mod points_to;
 
-use std::sync::Arc;
-
 use doall_framework::{Analysis, Component, Fact, Inheritance, Result, Scope, Session, Show};
 use doall_ir::{AreaId, ProcedureId, Program};
 
@@ -32,20 +30,20 @@ impl Analysis for Aliases {
     type Output = Aliasing;
 
     fn run(session: &Session) -> Result<Aliasing> {
-        let pointers = Arc::new(PointsTo::new(session)?);
-        let problem = DummyAliases { pointers: pointers.clone(), is_trusted: session.is_on(TRUST_ARGUMENTS) };
+        let pointers = PointsTo::new(session)?;
+        let problem = DummyAliases { is_trusted: session.is_on(TRUST_ARGUMENTS) };
         Ok(Aliasing { pointers, dummies: session.inherit(problem, session.procedures())? })
     }
 }
 
 /// Which areas may share storage, in each procedure.
 pub struct Aliasing {
-    pointers: Arc<PointsTo>,
+    pointers: PointsTo,
     dummies: Inheritance<DummyAliases>,
 }
 
 impl Aliasing {
-    /// The pairs of areas that some call of a procedure makes overlap. The first of each is a dummy.
+    /// The pairs of areas that some call of a procedure makes overlap.
     pub fn pairs(&self, procedure: ProcedureId) -> impl Iterator<Item = (AreaId, AreaId)> {
         self.dummies.of_procedure(procedure).iter()
     }

@@ -3,6 +3,8 @@
 //! Each area stands for a set of objects. A variable that owns its storage stands for itself, and so does a pointer
 //! that is allocated. Pointer assignments and calls copy sets from area to area.
 
+use std::collections::BTreeSet;
+
 use doall_framework::{Context, FlowInsensitive, Point, Result, Session, Site};
 use doall_ir::{ActionKind, Actual, AreaId, IdSet, IdVec, Origin, Program, Statement, StatementKind, Type};
 
@@ -61,13 +63,15 @@ impl FlowInsensitive for Flows {
 
     fn up_call(&self, site: &Site<'_>, _: &Self::Facts, flows: &mut Self::Facts) {
         let program = site.caller.program;
+        let mut bound = Vec::new();
         for (dummy, actual) in site.bindings() {
             if let Actual::Place(place) = actual {
                 let (to, from) = (program.memory().area_of(dummy), program.memory().area_of(place.variable));
-                flows.insert(Flow::Copy(to, from));
-                flows.extend(program[dummy].is_pointer.then_some(Flow::Copy(from, to)));
+                bound.push(Flow::Copy(to, from));
+                bound.extend(program[dummy].is_pointer.then_some(Flow::Copy(from, to)));
             }
         }
+        self.union(flows, &bound.into_iter().collect());
     }
 }
 
@@ -77,7 +81,14 @@ struct Objects {
     known: IdSet<AreaId>,
     /// Whether it may be an object that unseen code knows.
     has_escaped: bool,
+    /// Whether the objects grew too many to list, so that it may be any.
+    is_any: bool,
+    /// Whether it is a pointer, or a dummy that a pointer's data is passed for.
+    is_through_pointer: bool,
 }
+
+/// The most objects that are listed for an area.
+const MAX_OBJECTS: usize = 128;
 
 /// The objects that each area may stand for. It is empty for a program with no pointer.
 pub(crate) struct PointsTo {
@@ -100,6 +111,7 @@ impl PointsTo {
         let globals_escape = has_open || flows.contains(Flow::EscapeGlobals);
         for (id, _) in areas.iter().filter(|(_, area)| area.is_indirect) {
             let storage = program.storage_of(id);
+            objects[id].is_through_pointer = is_pointer(program, id);
             objects[id].has_escaped = match storage.frame() {
                 None => globals_escape,
                 Some(owner) => storage.is_dummy() && program.call_graph().is_open(owner),
@@ -132,10 +144,10 @@ impl PointsTo {
     }
 
     pub(crate) fn is_pointed_at(&self, area: AreaId) -> bool {
-        self.objects.get(area).is_some_and(|objects| objects.has_escaped || !objects.known.is_empty())
+        self.objects.get(area).is_some_and(|objects| objects.has_escaped || objects.is_any || !objects.known.is_empty())
     }
 
-    /// Overlaps in which no pointer takes part are the business of [`crate::dummies`].
+    /// Overlaps in which no pointer has a part are the business of [`crate::dummies`].
     pub(crate) fn may_alias(&self, program: &Program, a: AreaId, b: AreaId) -> bool {
         let (Some(first), Some(second)) = (self.objects.get(a), self.objects.get(b)) else { return false };
         let ty = |area: AreaId| program[program[area].variables[0]].ty;
@@ -144,10 +156,22 @@ impl PointsTo {
             (Type::Real(part), Type::Complex(whole)) | (Type::Complex(whole), Type::Real(part)) => whole / 2 == part,
             (first, second) => first == second,
         };
-        let shares = first.known.iter().any(|object| second.known.contains(object));
-        (is_pointer(program, a) || is_pointer(program, b))
-            && (shares || (may_be_alike && first.has_escaped && second.has_escaped))
+        let are_other_fields = || field(program, a).zip(field(program, b)).is_some_and(|(a, b)| a != b);
+        if !(first.is_through_pointer || second.is_through_pointer) || are_other_fields() {
+            return false;
+        }
+        let is_lost = (first.is_any && self.is_pointed_at(b)) || (second.is_any && self.is_pointed_at(a));
+        let are_both_out =
+            (is_pointer(program, a) || is_pointer(program, b)) && first.has_escaped && second.has_escaped;
+        (may_be_alike && (is_lost || are_both_out)) || first.known.iter().any(|object| second.known.contains(object))
     }
+}
+
+/// The component that an area is of some record. Components of different names share no storage.
+fn field(program: &Program, area: AreaId) -> Option<&str> {
+    let variable = &program[program[area].variables[0]];
+    let is_plain = variable.ty != Type::Opaque && (!variable.is_pointer || variable.is_field_of_target);
+    variable.name.rsplit_once('%').filter(|_| is_plain).map(|(_, component)| component)
 }
 
 fn is_pointer(program: &Program, area: AreaId) -> bool {
@@ -156,20 +180,35 @@ fn is_pointer(program: &Program, area: AreaId) -> bool {
 
 /// Copies sets along the edges until nothing grows. An object that escapes through one area has escaped for all.
 fn propagate(objects: &mut IdVec<AreaId, Objects>, copies: &IdVec<AreaId, Vec<AreaId>>) {
-    let mut pending: Vec<_> = objects.ids().filter(|&area| objects[area] != Objects::default()).collect();
-    while let Some(from) = pending.pop() {
+    let mut pending: BTreeSet<_> = objects.ids().filter(|&area| objects[area] != Objects::default()).collect();
+    while let Some(from) = pending.pop_first() {
         let source = objects[from].clone();
         for &to in &copies[from] {
-            let known = objects[to].known.clone().union(&source.known);
-            let grown = Objects { known, has_escaped: objects[to].has_escaped || source.has_escaped };
+            let old = &objects[to];
+            let mut grown = Objects {
+                known: IdSet::new(),
+                has_escaped: old.has_escaped || source.has_escaped,
+                is_any: old.is_any || source.is_any,
+                is_through_pointer: old.is_through_pointer || source.is_through_pointer,
+            };
+            let known = (!grown.is_any).then(|| old.known.clone().union(&source.known));
+            match known.filter(|known| known.len() <= MAX_OBJECTS) {
+                Some(known) => grown.known = known,
+                None => grown.is_any = true,
+            }
             if grown != objects[to] {
+                // What is no longer listed can no longer be told that it has escaped, so it is told now.
+                let dropped = if grown.is_any { source.known.clone().union(&old.known) } else { IdSet::new() };
                 objects[to] = grown;
-                pending.push(to);
+                for owner in dropped.iter() {
+                    pending.extend((!std::mem::replace(&mut objects[owner].has_escaped, true)).then_some(owner));
+                }
+                pending.insert(to);
             }
         }
         for owner in source.known.iter().filter(|_| source.has_escaped) {
             if !std::mem::replace(&mut objects[owner].has_escaped, true) {
-                pending.push(owner);
+                pending.insert(owner);
             }
         }
     }

@@ -14,7 +14,10 @@ use crate::{Atoms, Builder, substitute_may, where_true};
 const MAX_CASES: usize = 12;
 
 /// The most atoms whose meaning is brought in for one polyhedron.
-const MAX_ATOMS: usize = 40;
+const MAX_ATOMS: usize = 24;
+
+/// The most atoms in a polyhedron whose products are reasoned about.
+const MAX_FACTORS: usize = 16;
 
 /// The most values of an exponent that are tried one by one.
 const MAX_EXPONENTS: usize = 12;
@@ -68,7 +71,9 @@ impl<'a> Prover<'a> {
 
     /// Whether a set certainly has no point in any run.
     pub fn refutes(&self, set: &Atoms) -> bool {
-        let is_void = |case: &Polyhedron<Atom>| self.refutes_each_exponent(case);
+        let is_void = |case: &Polyhedron<Atom>| {
+            self.with_products(case).pieces().iter().all(|case| self.refutes_each_exponent(case))
+        };
         set.pieces().iter().all(|piece| self.cases(piece).pieces().iter().all(is_void))
     }
 
@@ -93,7 +98,8 @@ impl<'a> Prover<'a> {
 
     /// A set with the same points in every run, and with what is known added to its constraints.
     pub fn narrow(&self, set: &Atoms) -> Atoms {
-        set.pieces().iter().fold(Set::empty(set.rank()), |all, piece| all.union(&self.cases(piece)))
+        let cases = set.pieces().iter().flat_map(|piece| self.cases(piece).pieces().to_vec());
+        cases.fold(Set::empty(set.rank()), |all, case| all.union(&self.with_products(&case)))
     }
 
     fn cases(&self, piece: &Polyhedron<Atom>) -> Atoms {
@@ -109,18 +115,15 @@ impl<'a> Prover<'a> {
             let pieces = convex.iter().map(|fact| fact.pieces().first().cloned().unwrap_or(Polyhedron::empty(0)));
             cases = Set::from_pieces(piece.rank(), [pieces.fold(piece.clone(), |all, fact| all.intersect(&fact))]);
         }
-        cases = split(cases, splitting);
-        if self.multiplies {
-            let with_products = |case: &Polyhedron<Atom>| {
-                let mut facts = products(case);
-                let new = facts.iter().flat_map(Atoms::params).filter(|atom| !case.params().contains(atom));
-                let new: BTreeSet<_> = new.collect();
-                facts.extend(new.iter().filter_map(definition).map(|it| it.cases));
-                split(case.clone().into(), &facts)
-            };
-            cases = cases.pieces().iter().fold(Set::empty(piece.rank()), |all, case| all.union(&with_products(case)));
-        }
-        cases
+        split(cases, splitting)
+    }
+
+    fn with_products(&self, case: &Polyhedron<Atom>) -> Atoms {
+        let mut facts = if self.multiplies && case.params().len() <= MAX_FACTORS { products(case) } else { Vec::new() };
+        let new: BTreeSet<_> =
+            facts.iter().flat_map(Atoms::params).filter(|atom| !case.params().contains(atom)).collect();
+        facts.extend(new.iter().filter_map(definition).map(|it| it.cases));
+        split(case.clone().into(), &facts)
     }
 
     /// The definitions, conditions and lemmas that bear on some atoms, directly or through each other.

@@ -144,6 +144,8 @@ pub struct Variable {
     /// How many of its last dimensions choose among several pointers, as `i` does in `cells(i)%p`. Elements that differ
     /// there may still be the same storage.
     pub pointer_dimensions: usize,
+    /// Whether the pointer is to a record that holds this data as a plain component, as `p` is for `p%mass`.
+    pub is_field_of_target: bool,
     /// Whether a pointer may point at it.
     pub is_target: bool,
     /// Whether something outside the program may read or change it at any time.
@@ -171,6 +173,7 @@ impl Variable {
             construct: None,
             is_pointer: false,
             pointer_dimensions: 0,
+            is_field_of_target: false,
             is_target: false,
             is_volatile: false,
             is_optional: false,

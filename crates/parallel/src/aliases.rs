@@ -72,6 +72,14 @@ impl<'a> LoopTest<'a> {
         clash(a, b) || clash(b, a)
     }
 
+    /// Whether the loop uses an area's storage under another name too, in some call.
+    pub(crate) fn has_used_alias(&self, area: AreaId) -> bool {
+        self.tester
+            .aliasing
+            .pairs(self.procedure)
+            .any(|pair| (pair.0 == area || pair.1 == area) && self.could_clash(pair))
+    }
+
     pub(crate) fn is_copied(&self, area: AreaId) -> bool {
         let found = &self.found;
         let mut private = found.private.iter().chain(&found.index).chain(found.inductions.iter().map(|it| &it.private));

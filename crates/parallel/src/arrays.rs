@@ -100,7 +100,9 @@ impl<'a> LoopTest<'a> {
         if self.is_ordered_apart(area) {
             return Treatment::Shared;
         }
-        if let Some(reduction) = self.can_copy(area).then(|| self.reduction(area)).flatten() {
+        if let Some(reduction) =
+            (self.can_copy(area) && !self.has_used_alias(area)).then(|| self.reduction(area)).flatten()
+        {
             return reduction;
         }
         let component = self.privatization_of(area);

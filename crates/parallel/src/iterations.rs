@@ -87,7 +87,15 @@ impl<'a> Iterations<'a> {
 
     /// Whether one iteration may have a point in `earlier` that a later one has in `later`.
     pub(crate) fn may_meet(&self, earlier: &Atoms, later: &Atoms) -> bool {
-        self.may_exist(&self.common(earlier, later))
+        if earlier.pieces().is_empty() || later.pieces().is_empty() {
+            return false;
+        }
+        let earlier = self.other(earlier);
+        later
+            .intersect(&self.order)
+            .pieces()
+            .iter()
+            .any(|second| earlier.pieces().iter().any(|first| self.may_exist(&first.intersect(second).into())))
     }
 
     /// Whether a set over this iteration, and perhaps an earlier one, may have a point in some run.

@@ -60,6 +60,10 @@ pub const ARRAY_PRIVATIZATION: Component =
 pub const ARRAY_REDUCTIONS: Component =
     Component::new("array-reductions", Preset::Suif, "accumulate into an array in any order, whatever the subscripts");
 
+/// Bounds and OUT regions are solved over the whole program for the sake of a few loops. Their facts come mostly from
+/// callers, so a library larger than this does without.
+const MAX_LIBRARY_STATEMENTS: usize = 10_000;
+
 /// The tester, as an analysis.
 pub struct Parallelism;
 
@@ -74,11 +78,14 @@ impl Analysis for Parallelism {
         let mut tester = tester::Tester::new(session)?;
         let procedures: Vec<_> = session.program().procedures().ids().collect();
         let mut decided: Vec<_> = procedures.into_par_iter().with_max_len(1).map(|id| tester.procedure(id)).collect();
-        if session.is_on(ARRAY_LIVENESS) {
+        let size: usize = session.program().procedures().values().iter().map(|it| it.statements.len()).sum();
+        let is_library = !session.program().procedures().values().iter().any(|it| it.is_main);
+        let affords_more = !is_library || size <= MAX_LIBRARY_STATEMENTS;
+        if session.is_on(ARRAY_LIVENESS) && affords_more {
             tester.use_liveness(session, &mut decided)?;
         }
         let mut found = decided.iter().flat_map(|loops| loops.values()).flatten();
-        let wants_bounds = session.is_on(BOUNDS) && found.any(|it| !tester.named_values(it).is_empty());
+        let wants_bounds = session.is_on(BOUNDS) && affords_more && found.any(|it| !tester.named_values(it).is_empty());
         let intervals = wants_bounds.then(|| session.get::<ProvedBounds>()).transpose()?;
         let loops = decided.into_par_iter().with_max_len(1).flat_map_iter(|loops| {
             let better = loops.map(|found| tester.reconsider(found.as_ref()?, &loops, intervals.as_deref()));

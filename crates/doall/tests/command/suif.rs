@@ -8,7 +8,8 @@ use crate::Folder;
 /// What an analysis knows at a line of a subroutine.
 fn facts(source: &str, analysis: &str, line: u32) -> Vec<Value> {
     let folder = Folder::new().with("figure.f90", source);
-    let shown = folder.doall(&format!("show {analysis} figure.f90 --at figure.f90:{line} --format json")).expect(0).json();
+    let shown =
+        folder.doall(&format!("show {analysis} figure.f90 --at figure.f90:{line} --format json")).expect(0).json();
     shown["facts"].as_array().unwrap().clone()
 }
 
@@ -104,7 +105,11 @@ end
     let write = |line, part| summary(source, line, Some(part), "write");
     let even = "[i, m, n] -> { [z1, i] : 2 <= z1 <= 4m and exists (a : z1 = 2a) and 1 <= i <= n }";
     assert_set(&write(4, "loop"), outer, even);
-    assert_set(&write(7, "loop"), outer, "[i, m, n] -> { [z1, i] : 4 <= z1 <= 4m and exists (b : z1 = 4b) and 1 <= i <= n }");
+    assert_set(
+        &write(7, "loop"),
+        outer,
+        "[i, m, n] -> { [z1, i] : 4 <= z1 <= 4m and exists (b : z1 = 4b) and 1 <= i <= n }",
+    );
     let body = write(3, "iteration");
     assert_set(&body, outer, even);
     assert_eq!(body.pieces().len(), 1);

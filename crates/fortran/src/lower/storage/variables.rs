@@ -48,6 +48,8 @@ impl Lowerer<'_> {
         variable.construct = self.scopes[scope].construct;
         let pointer = holders().find(|(_, entity)| entity.is.pointer && !entity.is.procedure);
         variable.is_pointer = is_cut || pointer.is_some();
+        let is_own_data = is_data && self.entities[self.nodes[node].entity].is.pointer;
+        variable.is_field_of_target = pointer.is_some() && !is_cut && !is_own_data;
         variable.pointer_dimensions = if is_cut { 1 } else { pointer.map_or(0, |(node, own)| node.rank - own.rank) };
         variable.origin = match facet {
             // What a temporary points at outlives it.
