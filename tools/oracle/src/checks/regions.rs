@@ -70,19 +70,7 @@ struct RegionCheck {
     ended: Vec<Execution>,
 }
 
-/// Checks nothing.
-struct Idle;
-
-impl Check for Idle {
-    fn observe(&mut self, _: Event, _: &Machine<'_>) -> Compared {
-        Ok(0)
-    }
-}
-
 pub(super) fn start(session: &Session) -> Result<Box<dyn Check>> {
-    if !session.is_exhaustive() {
-        return Ok(Box::new(Idle));
-    }
     Ok(Box::new(RegionCheck {
         regions: session.get::<ArrayRegions>()?,
         preconditions: session.get::<Preconditions>()?,

@@ -112,6 +112,15 @@ impl SourcesCheck {
         if reference.is_write {
             run.writers.extend(touches.iter().map(|&(time, _)| (time, (number, indices.clone()))));
         }
+        // A local that keeps an earlier call's value is read where that call had it.
+        let start = binding.elements.address(0, binding.size);
+        let is_local = !machine.program()[machine.program()[reference.variable].storage].is_dummy();
+        if is_local
+            && !reference.is_write
+            && touches.iter().any(|it| !machine.program()[it.1.variable].is_pointer && Some(it.1.address) < start)
+        {
+            return Ok(0);
+        }
         let mut count = 0;
         for subscripts in elements(reference, &indices, run) {
             let address =
