@@ -21,14 +21,14 @@ impl Domain for Sign {
         if let ExprKind::Integer(value) = constant { Sign(value.signum(), value.signum()) } else { Sign::unknown() }
     }
 
-    fn operator(operator: Operator, operands: &[Self], ty: Type) -> Self {
+    fn operator(operator: Operator, operands: &[Self], _: Type) -> Self {
         let scaled = |a: Sign, by: i64| Sign((a.0 * by).min(a.1 * by), (a.0 * by).max(a.1 * by));
         match (operator, operands) {
             (Operator::Negate, &[a]) => scaled(a, -1),
             (Operator::Add, &[a, b]) => {
                 Sign(if a.0.min(b.0) < 0 { -1 } else { a.0.max(b.0) }, if a.1.max(b.1) > 0 { 1 } else { a.1.min(b.1) })
             }
-            (Operator::Subtract, &[a, b]) => Self::operator(Operator::Add, &[a, scaled(b, -1)], ty),
+            (Operator::Subtract, &[a, b]) => Self::operator(Operator::Add, &[a, scaled(b, -1)], Type::INTEGER),
             (Operator::Multiply, &[a, b]) => scaled(a, b.0).meet(&scaled(a, b.1)),
             _ => Sign::unknown(),
         }
