@@ -14,7 +14,7 @@ C     loop and a work vector.
       END
 
       SUBROUTINE SWEEP(A, W, B, N, K, BEST)
-      REAL A(N,N), W(N), B(1)
+      REAL A(N,N), W(N), B(*)
       TOP = BEST
       DO 30 J = N, 1, -2
          DO 20 I = 1, N

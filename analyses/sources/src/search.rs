@@ -1,7 +1,7 @@
 //! Finds the static-control parts of a procedure: the longest runs of statements that nothing breaks.
 
 use doall_framework::Context;
-use doall_ir::{LoopId, LoopKind, ProcedureId, Program, StatementKind};
+use doall_ir::{LoopId, LoopKind, ProcedureId, Program, Span, StatementKind};
 
 use crate::steps::{Action, Steps};
 use crate::walk::{Mark, State, Walker};
@@ -72,8 +72,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn region(&mut self, region: Option<LoopId>) {
         let steps = Steps::new(self.cx, region);
-        // The steps of a loop's own statement, such as the one that advances its index, belong to no part in its body.
-        let own = region.map(|id| self.cx.procedure.loops[id].span);
+        let own = self.own_statement(region);
         let (mut at, mut refused) = (0, None);
         while let Some(step) = steps.all.get(at) {
             let is_fit = step.span.is_some() && step.span != own && step.span != refused;
@@ -89,6 +88,12 @@ impl Search<'_> {
         }
     }
 
+    /// The statement that opens a region. Its steps advance an index or evaluate bounds, and belong to no part inside.
+    fn own_statement(&self, region: Option<LoopId>) -> Option<Span> {
+        let procedure = self.cx.procedure;
+        region.map(|id| procedure.loops[id].span).or((!procedure.is_main).then_some(procedure.span))
+    }
+
     fn note_early_exit(&mut self, id: LoopId) {
         let declared = &self.cx.procedure.loops[id];
         if declared.counter.is_some() && Steps::new(self.cx, Some(id)).has_way_out() {
@@ -98,7 +103,7 @@ impl Search<'_> {
 
     /// Makes the longest part that starts at a step, and gives the step after it.
     fn grow(&mut self, steps: &Steps<'_>, first: usize) -> usize {
-        let own = steps.region.map(|id| self.cx.procedure.loops[id].span);
+        let own = self.own_statement(steps.region);
         let mut walker = Walker::new(self.dataflow, self.cx, steps.region, false);
         let (mut at, mut state) = (first, Some(State::default()));
         while let Some(start) = state

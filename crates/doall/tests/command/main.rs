@@ -12,6 +12,7 @@ mod reports;
 mod runs;
 mod suif;
 mod suites;
+mod transforms;
 mod understanding;
 
 use std::fmt;

@@ -1,6 +1,6 @@
 //! Quasts and bounds as Fortran.
 
-use doall_sets::Set;
+use doall_sets::{Bound, Bounds, Constraint, Linear, Set};
 use doall_sources::{Notation, Source};
 use doall_symbolic::Atom;
 
@@ -67,26 +67,44 @@ pub(super) fn indented(lines: Vec<String>) -> impl Iterator<Item = String> {
     lines.into_iter().map(|line| format!("  {line}"))
 }
 
-/// A lower and an upper bound on one dimension each of some sets. Division toward zero can only widen them.
-pub(super) fn range(sets: impl Iterator<Item = (Set<Atom>, usize)>, notation: &Notation<'_>) -> Attempt<[String; 2]> {
-    let (mut lowest, mut highest) = (Vec::new(), Vec::new());
-    for (set, dim) in sets {
-        for piece in set.pieces() {
-            let bounds = Set::from(piece.clone()).bounds(dim);
-            refuse_if(bounds.lower.is_empty() || bounds.upper.is_empty(), || {
-                "no size is known for a new array".into()
-            })?;
-            let [lower, upper] = [bounds.lower, bounds.upper].map(|side| {
-                Vec::from_iter(side.iter().map(|bound| match bound.divisor {
-                    1 => notation.form(&bound.numerator),
-                    divisor => format!("{}/{divisor}", notation.operand(&bound.numerator)),
-                }))
-            });
-            lowest.extend(extreme("max", lower));
-            highest.extend(extreme("min", upper));
+/// The bounds on one dimension each of some sets, piece by piece.
+pub(super) struct Range(Vec<Bounds<Atom>>);
+
+impl Range {
+    pub(super) fn of(sets: impl Iterator<Item = (Set<Atom>, usize)>) -> Attempt<Self> {
+        let mut all = Vec::new();
+        for (set, dim) in sets {
+            all.extend(set.pieces().iter().map(|piece| Set::from(piece.clone()).bounds(dim)));
         }
+        let is_open = all.iter().any(|it| it.lower.is_empty() || it.upper.is_empty());
+        refuse_if(is_open, || "no size is known for a new array".into())?;
+        Ok(Self(all))
     }
-    Ok([extreme("min", lowest).unwrap_or("1".to_owned()), extreme("max", highest).unwrap_or("0".to_owned())])
+
+    /// A first and a last index that take in all the pieces. Division toward zero can only widen them.
+    pub(super) fn ends(&self, notation: &Notation<'_>) -> [String; 2] {
+        let text = |bound: &Bound<Atom>| match bound.divisor {
+            1 => notation.form(&bound.numerator),
+            divisor => format!("{}/{divisor}", notation.operand(&bound.numerator)),
+        };
+        let lowest = self.0.iter().filter_map(|it| extreme("max", it.lower.iter().map(text).collect()));
+        let highest = self.0.iter().filter_map(|it| extreme("min", it.upper.iter().map(text).collect()));
+        [
+            extreme("min", lowest.collect()).unwrap_or("1".to_owned()),
+            extreme("max", highest.collect()).unwrap_or("0".to_owned()),
+        ]
+    }
+
+    /// What holds of a dimension that lies between the [`ends`](Self::ends): the bounds that all pieces share.
+    pub(super) fn constraints(&self, dim: usize) -> Vec<Constraint<Atom>> {
+        let (Some(first), dim) = (self.0.first(), Linear::dim(dim)) else { return Vec::new() };
+        let lower =
+            first.lower.iter().filter(|it| it.divisor == 1 && self.0.iter().all(|other| other.lower.contains(it)));
+        let upper =
+            first.upper.iter().filter(|it| it.divisor == 1 && self.0.iter().all(|other| other.upper.contains(it)));
+        let lower = lower.filter_map(|it| Constraint::at_most(&it.numerator, &dim));
+        lower.chain(upper.filter_map(|it| Constraint::at_most(&dim, &it.numerator))).collect()
+    }
 }
 
 fn extreme(function: &str, mut operands: Vec<String>) -> Option<String> {

@@ -8,7 +8,7 @@ use doall_ir::{Intent, LoopKind, Origin, Span, Statement, Type, VariableId};
 use doall_sources::{Notation, Part, Reference, scalar_of};
 use doall_symbolic::Atom;
 
-use super::code::{Choice, INTRINSICS, floor, indented, range};
+use super::code::{Choice, INTRINSICS, Range, floor, indented};
 use super::layout::{Layout, Scheme};
 use super::plan::Plan;
 use super::{extent, refusal};
@@ -283,11 +283,13 @@ impl<'a, 'p> Renaming<'a, 'p> {
         let original = subscripts.as_ref().map_or(name.to_owned(), |it| format!("{name}({it})"));
         plan.declarations.extend(subscripts.iter().map(|it| format!("integer :: {it}")));
         let written = (original, subscripts);
-        let mut lines = self.choice(&any.afterwards(), layouts, counters.clone(), &written)?.assigned_to(&written.0);
-        let parameter = self.parameter();
-        for (dimension, counter) in counters.iter().enumerate() {
-            let sets = self.part.writes_to(any.variable).map(|(_, it)| (it.accesses(), it.depth() + dimension));
-            let [first, last] = range(sets, &Notation::new(Vec::new(), &parameter))?;
+        let range =
+            |at: usize| Range::of(self.part.writes_to(any.variable).map(|(_, it)| (it.accesses(), it.depth() + at)));
+        let (ranges, mut last) = ((0..any.rank()).map(range).collect::<Attempt<Vec<_>>>()?, any.afterwards());
+        last.elements = last.elements.constrained(ranges.iter().enumerate().flat_map(|(dim, it)| it.constraints(dim)));
+        let mut lines = self.choice(&last, layouts, counters.clone(), &written)?.assigned_to(&written.0);
+        for (range, counter) in ranges.iter().zip(&counters) {
+            let [first, last] = range.ends(&Notation::new(Vec::new(), &self.parameter()));
             lines = [format!("do {counter} = {first}, {last}")]
                 .into_iter()
                 .chain(indented(lines))
@@ -307,7 +309,7 @@ impl<'a, 'p> Renaming<'a, 'p> {
         }
         let bounds = |dimension: usize| {
             let sets = layout.writes.iter().map(|(_, it)| (it.accesses(), layout.dims(it)[dimension]));
-            Ok(range(sets, &Notation::new(Vec::new(), &parameter))?.join(":"))
+            Ok(Range::of(sets)?.ends(&Notation::new(Vec::new(), &parameter)).join(":"))
         };
         plan.declarations.push(format!("{ty}, allocatable :: {name}{}", deferred_shape(rank)));
         plan.opening

@@ -2,6 +2,7 @@
 
 use doall_framework::{Result, Session};
 use doall_ir::{IdVec, ProcedureId, StatementId};
+use doall_sets::Linear;
 use doall_sources::{Part, Purpose, Reference, Source, SourceFunction, Sources, scalar_of};
 use doall_symbolic::Atom;
 use rustc_hash::FxHashMap;
@@ -9,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::storage::line;
 use super::valuation::Valuation;
 use super::{Check, Compared};
-use crate::interpreter::{Address, Event, Machine, Moment, Time};
+use crate::interpreter::{Address, Elements, Event, Machine, Moment, Time, Touch};
 
 /// A part, with the source function of each reference that has one.
 struct Solved {
@@ -105,26 +106,21 @@ impl SourcesCheck {
             return Err(format!("is used in iteration {indices:?}, which is outside its domain"));
         }
         let Some(binding) = machine.state().binding(reference.variable) else { return Ok(0) };
-        let is_own = |(_, it): &(Time, &crate::interpreter::Touch)| {
+        let is_own = |(_, it): &(Time, &Touch)| {
             it.variable == reference.variable && it.is_write == reference.is_write && !it.is_handle
         };
         let touches: Vec<_> = (machine.now() - machine.recent().len()..).zip(machine.recent()).filter(is_own).collect();
         if reference.is_write {
             run.writers.extend(touches.iter().map(|&(time, _)| (time, (number, indices.clone()))));
         }
-        // A local that keeps an earlier call's value is read where that call had it.
-        let start = binding.elements.address(0, binding.size);
-        let is_local = !machine.program()[machine.program()[reference.variable].storage].is_dummy();
-        if is_local
-            && !reference.is_write
-            && touches.iter().any(|it| !machine.program()[it.1.variable].is_pointer && Some(it.1.address) < start)
-        {
-            return Ok(0);
-        }
+        // A local that is not set is read where an earlier call left it.
+        let is_kept =
+            matches!(&binding.elements, Elements::Contiguous(own) if touches.iter().any(|it| it.1.address < own.start));
         let mut count = 0;
         for subscripts in elements(reference, &indices, run) {
-            let address =
-                binding.address_of(&subscripts).filter(|&address| touches.iter().any(|it| it.1.address == address));
+            let address = binding
+                .address_of(&subscripts)
+                .filter(|&address| is_kept || touches.iter().any(|it| it.1.address == address));
             let address = address.ok_or_else(|| format!("is said to be used at {subscripts:?}, but is not"))?;
             if !reference.is_write {
                 let instance =
@@ -139,8 +135,8 @@ impl SourcesCheck {
 
 /// The elements that a reference is said to use in an iteration. A write of whole dimensions lists none.
 fn elements(reference: &Reference, indices: &[i64], run: &Run) -> Vec<Vec<i64>> {
-    let fixed = indices.iter().copied().map(doall_sets::Linear::constant);
-    let forms: Vec<_> = fixed.chain((0..reference.rank()).map(doall_sets::Linear::dim)).collect();
+    let fixed = indices.iter().copied().map(Linear::constant);
+    let forms: Vec<_> = fixed.chain((0..reference.rank()).map(Linear::dim)).collect();
     let is_listed = reference.is_element || !reference.is_write;
     let points = || reference.elements.preimage(reference.rank(), &forms).points(|atom| run.values[atom], 1 << 12).ok();
     is_listed.then(points).flatten().unwrap_or_default()
