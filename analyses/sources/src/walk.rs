@@ -20,6 +20,9 @@ const MAX_DEPTH: usize = 10;
 /// A test that would cut a domain into more pieces than this is taken as a guard.
 const MAX_PIECES: usize = 8;
 
+/// The same outside the loops of a whole procedure, whose tests on options would make every later set large.
+const MAX_OUTER_PIECES: usize = 2;
+
 /// What is known at a step.
 #[derive(Clone)]
 pub(crate) struct State {
@@ -215,7 +218,8 @@ impl<'a> Walker<'a> {
         let Some(Test::Test { condition, outcome: true, .. }) = step.edges[0].guard else { return None };
         let outcomes = self.terms.outcomes(&self.terms.value(&state.values.map, condition)?)?;
         let arms = outcomes.map(|it| state.domain.intersect(&it).coalesce());
-        arms.iter().all(|arm| arm.pieces().len() <= MAX_PIECES).then_some(arms)
+        let most = if self.is_tolerant && self.nest.is_empty() { MAX_OUTER_PIECES } else { MAX_PIECES };
+        arms.iter().all(|arm| arm.pieces().len() <= most).then_some(arms)
     }
 
     /// Takes in a loop and all that it holds, or says why it is not static.
