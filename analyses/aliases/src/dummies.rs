@@ -3,6 +3,8 @@
 use doall_framework::{Context, Inherited, Site};
 use doall_ir::{Actual, AreaId, IdSet, Place, Program, Subscript};
 
+use crate::points_to::is_split;
+
 pub(crate) struct DummyAliases {
     pub(crate) is_trusted: bool,
 }
@@ -28,8 +30,8 @@ impl Inherited for DummyAliases {
         let program = site.caller.program;
         let area_of = |variable| program.memory().area_of(variable);
         let places = site.bindings().filter_map(|(dummy, actual)| match actual {
-            Actual::Place(place) => Some((area_of(dummy), place)),
-            Actual::Value(_) => None,
+            Actual::Place(place) if !is_split(place) => Some((area_of(dummy), place)),
+            _ => None,
         });
         let mut bound: Vec<_> = places.collect();
         bound.sort_by_key(|(_, place)| area_of(place.variable));

@@ -9,7 +9,7 @@ mod dummies;
 mod points_to;
 
 use doall_framework::{Analysis, Component, Fact, Inheritance, Result, Scope, Session, Show};
-use doall_ir::{AreaId, ProcedureId, Program};
+use doall_ir::{AreaId, IdVec, ProcedureId, Program};
 
 use crate::dummies::DummyAliases;
 use crate::points_to::PointsTo;
@@ -32,7 +32,14 @@ impl Analysis for Aliases {
     fn run(session: &Session) -> Result<Aliasing> {
         let pointers = PointsTo::new(session)?;
         let problem = DummyAliases { is_trusted: session.is_on(TRUST_ARGUMENTS) };
-        Ok(Aliasing { pointers, dummies: session.inherit(problem, session.procedures())? })
+        let dummies = session.inherit(problem, session.procedures())?;
+        let both_ways = |procedure| {
+            let mut pairs: Vec<_> =
+                dummies.of_procedure(procedure).iter().flat_map(|(a, b)| [(a, b), (b, a)]).collect();
+            pairs.sort_unstable();
+            pairs
+        };
+        Ok(Aliasing { both_ways: session.program().procedures().ids().map(both_ways).collect(), pointers, dummies })
     }
 }
 
@@ -40,12 +47,21 @@ impl Analysis for Aliases {
 pub struct Aliasing {
     pointers: PointsTo,
     dummies: Inheritance<DummyAliases>,
+    /// Each procedure's pairs in both orders, sorted.
+    both_ways: IdVec<ProcedureId, Vec<(AreaId, AreaId)>>,
 }
 
 impl Aliasing {
     /// The pairs of areas that some call of a procedure makes overlap.
     pub fn pairs(&self, procedure: ProcedureId) -> impl Iterator<Item = (AreaId, AreaId)> {
         self.dummies.of_procedure(procedure).iter()
+    }
+
+    /// The areas that some call of a procedure makes overlap with one.
+    pub fn partners(&self, procedure: ProcedureId, area: AreaId) -> impl Iterator<Item = AreaId> {
+        let pairs = &self.both_ways[procedure];
+        let own = pairs[pairs.partition_point(|pair| pair.0 < area)..].iter().take_while(move |pair| pair.0 == area);
+        own.map(|pair| pair.1)
     }
 
     /// Whether a pointer may stand for some of an area's storage.
@@ -60,8 +76,7 @@ impl Aliasing {
 
     /// Whether two different areas may overlap while a procedure runs.
     pub fn may_alias(&self, program: &Program, procedure: ProcedureId, a: AreaId, b: AreaId) -> bool {
-        let pairs = self.dummies.of_procedure(procedure);
-        pairs.contains((a, b)) || pairs.contains((b, a)) || self.may_share_target(program, a, b)
+        self.partners(procedure, a).any(|partner| partner == b) || self.may_share_target(program, a, b)
     }
 }
 

@@ -6,7 +6,9 @@
 use std::collections::BTreeSet;
 
 use doall_framework::{Context, FlowInsensitive, Point, Result, Session, Site};
-use doall_ir::{ActionKind, Actual, AreaId, IdSet, IdVec, Origin, Program, Statement, StatementKind, Type};
+use doall_ir::{
+    ActionKind, Actual, AreaId, IdSet, IdVec, Origin, Part, Place, Program, Statement, StatementKind, Type,
+};
 
 /// What a statement says about where an area may be.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,6 +19,8 @@ enum Flow {
     Allocate(AreaId),
     /// Code that cannot be seen may point it anywhere, or keep a pointer to it.
     Escape(AreaId),
+    /// Parts of the area, which are not told apart, are passed for dummies. Those are as good as pointers into it.
+    Split(AreaId),
     /// That code reaches all global areas.
     EscapeGlobals,
 }
@@ -28,7 +32,7 @@ impl FlowInsensitive for Flows {
     type Facts = IdSet<Flow>;
 
     fn statement(&self, cx: Context<'_>, _: Point, statement: &Statement, flows: &mut Self::Facts) {
-        let area = |place: &doall_ir::Place| cx.program.memory().area_of(place.variable);
+        let area = |place: &Place| cx.program.memory().area_of(place.variable);
         match &statement.kind {
             StatementKind::Point { pointer, target: Some(target) } => {
                 flows.insert(Flow::Copy(area(pointer), area(target)));
@@ -68,6 +72,7 @@ impl FlowInsensitive for Flows {
             if let Actual::Place(place) = actual {
                 let (to, from) = (program.memory().area_of(dummy), program.memory().area_of(place.variable));
                 bound.push(Flow::Copy(to, from));
+                bound.extend(is_split(place).then_some(Flow::Split(from)));
                 bound.extend(program[dummy].is_pointer.then_some(Flow::Copy(from, to)));
             }
         }
@@ -88,7 +93,7 @@ struct Objects {
 }
 
 /// The most objects that are listed for an area.
-const MAX_OBJECTS: usize = 128;
+const MAX_OBJECTS: usize = 64;
 
 /// The objects that each area may stand for. It is empty for a program with no pointer.
 pub(crate) struct PointsTo {
@@ -125,12 +130,14 @@ impl PointsTo {
                     sources[to].push(from);
                 }
                 Flow::Allocate(area) if is_pointer(program, area) => objects[area].known.extend([area]),
+                Flow::Split(area) => objects[area].is_through_pointer = true,
                 Flow::Escape(area) => objects[area].has_escaped = true,
                 Flow::Allocate(_) | Flow::EscapeGlobals => {}
             }
         }
         // A pointer may be aimed at a dummy whose actual is no target, so that actual is an object too.
-        let mut reachable: Vec<_> = areas.ids().filter(|&area| areas[area].is_indirect).collect();
+        let mut reachable: Vec<_> =
+            areas.ids().filter(|&area| areas[area].is_indirect || objects[area].is_through_pointer).collect();
         while let Some(area) = reachable.pop() {
             // An opaque leaf may stand for a record's own storage as well as for what its pointers reach.
             let is_opaque = program[program[area].variables[0]].ty == Type::Opaque;
@@ -172,6 +179,10 @@ fn field(program: &Program, area: AreaId) -> Option<&str> {
     let variable = &program[program[area].variables[0]];
     let is_plain = variable.ty != Type::Opaque && (!variable.is_pointer || variable.is_field_of_target);
     variable.name.rsplit_once('%').filter(|_| is_plain).map(|(_, component)| component)
+}
+
+pub(crate) fn is_split(actual: &Place) -> bool {
+    matches!(actual.part.as_deref(), Some(Part::Within(_)))
 }
 
 fn is_pointer(program: &Program, area: AreaId) -> bool {

@@ -22,8 +22,8 @@ impl ArraySummaries {
         let program = site.caller.program;
         let mut touches = Vec::new();
         for (area, sections) in callee.areas().filter(|&(area, _)| wanted(area)) {
-            if !program.is_in_frame(area, site.callee.id) || program.is_local_pointer(area) {
-                let is_told = (self.crosses_calls || program[area].is_scalar()) && !program.is_local_pointer(area);
+            if !program.is_in_frame(area, site.callee.id) {
+                let is_told = self.crosses_calls || program[area].is_scalar();
                 let sections = if is_told {
                     in_caller(site, at, sections)
                 } else {

@@ -34,7 +34,8 @@ impl Offsets {
 
     /// How many bytes `b` starts after `a`, if they may overlap.
     fn between(&self, a: AreaId, b: AreaId) -> Option<Option<Vec<Poly>>> {
-        let overlap = self.0.iter().find(|overlap| overlap.areas == (a, b) || overlap.areas == (b, a))?;
+        let find = |areas| self.0.binary_search_by_key(&areas, |overlap| overlap.areas).ok();
+        let overlap = &self.0[find((a, b)).or_else(|| find((b, a)))?];
         let sign = if overlap.areas.0 == a { 1 } else { -1 };
         Some(overlap.distances.as_ref().and_then(|all| all.iter().map(|distance| distance.scaled(sign, 1)).collect()))
     }

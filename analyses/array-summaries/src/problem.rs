@@ -113,11 +113,7 @@ impl ArraySummaries {
         let nest = outermost.and_then(|id| self.effects.of_loop(cx.id, id));
         move |area| {
             let may_change = |nest: &Effects| {
-                let mut partners = self
-                    .aliasing
-                    .pairs(cx.id)
-                    .filter_map(|(a, b)| [(a, b), (b, a)].into_iter().find(|it| it.0 == area));
-                changes(cx.program, nest, area) || partners.any(|(_, partner)| changes(cx.program, nest, partner))
+                std::iter::once(area).chain(self.aliasing.partners(cx.id, area)).any(|it| changes(cx.program, nest, it))
             };
             self.selection.covers(area) && (self.outlives_loops(cx, area) || nest.is_some_and(may_change))
         }
@@ -129,7 +125,10 @@ impl ArraySummaries {
         let used = effects.modified.listed().clone().union(effects.referenced.listed());
         let mut areas: Vec<_> = used.iter().map(|zone| program[zone].area).collect();
         areas.dedup();
-        for area in areas.into_iter().filter(|&area| self.selection.covers(area) && !is_local(cx, area)) {
+        for area in areas
+            .into_iter()
+            .filter(|&area| self.selection.covers(area) && !is_local(cx, area) && !program.is_local_pointer(area))
+        {
             let reads = program[area].zones().any(|zone| effects.referenced.listed().contains(zone));
             let sections =
                 Sections::vague(&Set::universe(program[area].rank), [changes(program, effects, area), reads, reads]);
@@ -176,9 +175,9 @@ fn changes(program: &Program, effects: &Effects, area: AreaId) -> bool {
     program[area].zones().any(|zone| effects.modified.listed().contains(zone))
 }
 
-/// Whether an area ends with the call.
+/// Whether an area's name ends with the call.
 fn is_local(cx: Context<'_>, area: AreaId) -> bool {
-    cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy() && !cx.program.is_local_pointer(area)
+    cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy()
 }
 
 impl BottomUp for ArraySummaries {
@@ -248,7 +247,12 @@ impl BottomUp for ArraySummaries {
     fn procedure_tf(&self, cx: Context<'_>, mut body: Summary) -> Summary {
         let program = cx.program;
         let modified = &self.effects.of_procedure(cx.id).modified;
-        let locals: Vec<_> = body.areas.iter().filter(|entry| is_local(cx, entry.0)).cloned().collect();
+        let locals: Vec<_> = body
+            .areas
+            .iter()
+            .filter(|entry| is_local(cx, entry.0) && !program.is_local_pointer(entry.0))
+            .cloned()
+            .collect();
         for (area, sections) in locals {
             let variable = &program[program[area].variables[0]];
             let size = variable.size().filter(|_| variable.shape == doall_ir::Shape::Explicit);

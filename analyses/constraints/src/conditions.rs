@@ -129,7 +129,8 @@ impl TopDown for Constraints {
     /// The conditions that can be said in terms of what the callee is given.
     fn down_call(&self, site: &Site<'_>, value: &Conditions) -> Conditions {
         let values = InClone::new(&self.values, site.caller.program, site.caller.instance);
-        let Some(caller) = values.before_block(site.at.block).filter(|_| self.uses_tests && value.0.is_some()) else {
+        let is_heard = self.uses_tests && !site.caller.program.call_graph().is_open(site.callee.id);
+        let Some(caller) = values.before_block(site.at.block).filter(|_| is_heard && value.0.is_some()) else {
             return Conditions::default();
         };
         let inverse = caller.for_callee(site);

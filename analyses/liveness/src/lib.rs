@@ -46,8 +46,12 @@ impl GenKill for Liveness {
         effect
     }
 
-    /// A callee cannot see the other names that its caller has for some storage, so each is live if one is.
+    /// A callee cannot see the other names that its caller has for some storage, so each is live if one is. One
+    /// with unknown callers has nothing to learn.
     fn down_call(&self, site: &Site<'_>, live: &Zones) -> Zones {
+        if site.caller.program.call_graph().is_open(site.callee.id) && !site.callee.procedure.is_main {
+            return Zones::default();
+        }
         let (program, mut all) = (site.caller.program, live.clone());
         for (area, other) in self.aliasing.pairs(site.caller.id).flat_map(|(a, b)| [(a, b), (b, a)]) {
             if program[area].zones().any(|zone| live.contains(program, zone)) {

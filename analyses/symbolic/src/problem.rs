@@ -66,6 +66,11 @@ impl Symbolic {
         self.propagates_values || counters().any(|counter| counter.index == variable)
     }
 
+    /// Whether a procedure has unknown callers, and a side effect that keeps the loops of its known ones serial.
+    fn ignores_contexts(&self, cx: Context<'_>) -> bool {
+        cx.program.call_graph().is_open(cx.id) && !self.effects.of_procedure(cx.id).side_effects.is_empty()
+    }
+
     pub(crate) fn is_live_at(&self, cx: Context<'_>, block: BlockId, zone: ZoneId) -> bool {
         self.live.first(cx.program, cx.id).before_block(block).is_some_and(|live| live.contains(cx.program, zone))
     }
@@ -189,7 +194,7 @@ impl TopDown for Symbolic {
 
     /// The callee learns which of its inputs are constants, and which follow from others.
     fn down_call(&self, site: &Site<'_>, value: &SymbolicMap) -> SymbolicMap {
-        if !self.propagates_values {
+        if !self.propagates_values || self.ignores_contexts(site.callee) {
             return SymbolicMap::default();
         }
         let mut implied = Evaluator::relative(self, site.caller, value.clone()).for_callee(site).implied;
@@ -199,13 +204,12 @@ impl TopDown for Symbolic {
     }
 
     /// The loops of a procedure with unknown callers are judged with no context, so its clones only serve the loops
-    /// that call it: constants for strides help those, unless a side effect keeps them serial anyway.
+    /// that call it, which constants for strides help.
     fn enter(&self, cx: Context<'_>, context: SymbolicMap) -> SymbolicMap {
         if !cx.program.call_graph().is_open(cx.id) || cx.procedure.is_main {
             return context;
         }
-        let is_pure = self.effects.of_procedure(cx.id).side_effects.is_empty();
-        let is_kept = |(_, value): &&Binding| is_pure && value.as_ref().is_some_and(|it| it.as_constant().is_some());
+        let is_kept = |(_, value): &&Binding| value.as_ref().is_some_and(|it| it.as_constant().is_some());
         SymbolicMap::from_sorted(context.bindings().iter().filter(is_kept).cloned().collect(), None)
     }
 

@@ -97,6 +97,11 @@ impl<P: GenKill> BottomUp for GenKillProblem<P> {
         effect
     }
 
+    /// The data behind a local pointer has other names in the callers, which only an alias analysis knows.
+    fn procedure_tf(&self, cx: Context<'_>, body: Effect) -> Effect {
+        Effect { gains: body.gains.filter(|zone| !cx.program.is_local_pointer(cx.program[zone].area)), ..body }
+    }
+
     fn up_call(&self, site: &Site<'_>, callee: &Effect) -> Effect {
         Effect { gains: callee.gains.up_may(site), loses: callee.loses.up_must(site) }
     }
@@ -117,8 +122,8 @@ impl<P: GenKill> TopDown for GenKillProblem<P> {
         a.union(b)
     }
 
-    fn apply(&self, _: Context<'_>, effect: &Effect, value: &Zones) -> Zones {
-        value.clone().subtract(&effect.loses).union(&effect.gains)
+    fn apply(&self, cx: Context<'_>, effect: &Effect, value: &Zones) -> Zones {
+        value.clone().subtract(&effect.loses).union(&effect.gains).compact(cx.program)
     }
 
     fn down_call(&self, site: &Site<'_>, value: &Zones) -> Zones {
@@ -126,7 +131,7 @@ impl<P: GenKill> TopDown for GenKillProblem<P> {
     }
 
     fn enter(&self, cx: Context<'_>, context: Zones) -> Zones {
-        self.0.enter(cx, context)
+        self.0.enter(cx, context).compact(cx.program)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Sets of zones, and how they cross a call.
 
-use doall_ir::{Actual, IdSet, Place, ProcedureId, Program, Shape, VariableId, ZoneId};
+use doall_ir::{Actual, AreaId, IdSet, Place, ProcedureId, Program, Shape, VariableId, ZoneId};
 
 use crate::{Describe, Fact, Site};
 
@@ -84,6 +84,14 @@ impl Zones {
     #[must_use]
     pub fn filter(self, keep: impl FnMut(ZoneId) -> bool) -> Self {
         Self { listed: self.listed.filter(keep), ..self }
+    }
+
+    /// The same set, without listing the static zones and the pointers' data that its globals hold anyway.
+    #[must_use]
+    pub(crate) fn compact(self, program: &Program) -> Self {
+        let is_implied =
+            |area: AreaId| program.storage_of(area).frame().is_none() || program[program[area].variables[0]].is_pointer;
+        if self.has_globals { self.filter(|zone| !is_implied(program[zone].area)) } else { self }
     }
 
     /// The zones that mean the same in a procedure and in its callers. A local pointer's data outlives the call.

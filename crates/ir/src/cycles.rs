@@ -116,7 +116,8 @@ fn make_loop(
     if entries.len() > 1 {
         let selector = new_selector();
         procedure.variables.push(selector);
-        add_header(procedure, id, &entries, Place::whole(selector, span));
+        // What is added here is no part of any statement of the source, so its span is empty.
+        add_header(procedure, id, &entries, Place::whole(selector, Span { end: span.start, ..span }));
     }
     id
 }

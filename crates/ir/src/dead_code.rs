@@ -4,7 +4,9 @@
 //! before, and analyses treat the code as they treat any other branch that is never taken.
 
 use crate::regions::Members;
-use crate::{Block, BlockId, Expr, ExprKind, IdVec, LoopKind, Procedure, Statement, StatementKind, Terminator, Type};
+use crate::{
+    Block, BlockId, Expr, ExprKind, IdVec, LoopKind, Procedure, Span, Statement, StatementKind, Terminator, Type,
+};
 
 pub(crate) fn attach(procedure: &mut Procedure) {
     let mut is_reached = procedure.blocks.map(|_| false);
@@ -52,6 +54,7 @@ fn stretch_with_loop(procedure: &Procedure, is_reached: &IdVec<BlockId, bool>, f
 /// Lets control go from the start of `from` to `to`, but for a false test. What was in `from` moves to a new block.
 fn add_false_branch(procedure: &mut Procedure, from: BlockId, to: BlockId) {
     let span = procedure.statements_of(to).next().map_or(procedure.span, |(_, statement)| statement.span);
+    let span = Span { end: span.start, ..span };
     let never = Expr { kind: ExprKind::Logical(false), ty: Type::LOGICAL, span };
     let test = procedure.statements.push(Statement { kind: StatementKind::Evaluate(never), span });
     let rest = procedure.blocks.push(procedure.blocks[from].clone());

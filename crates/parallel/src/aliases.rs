@@ -74,10 +74,7 @@ impl<'a> LoopTest<'a> {
 
     /// Whether the loop uses an area's storage under another name too, in some call.
     pub(crate) fn has_used_alias(&self, area: AreaId) -> bool {
-        self.tester
-            .aliasing
-            .pairs(self.procedure)
-            .any(|pair| (pair.0 == area || pair.1 == area) && self.could_clash(pair))
+        self.tester.aliasing.partners(self.procedure, area).any(|partner| self.could_clash((area, partner)))
     }
 
     pub(crate) fn is_copied(&self, area: AreaId) -> bool {

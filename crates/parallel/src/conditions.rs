@@ -14,7 +14,7 @@ use crate::arrays::Dependence;
 use crate::formula::Formulas;
 use crate::iterations::Iterations;
 use crate::tester::LoopTest;
-use crate::{Formula, ObstacleCode, Private, Test, Verdict};
+use crate::{Formula, Obstacle, ObstacleCode, Private, Test, Verdict};
 
 /// Leaves to run time what the inputs decide.
 pub const RUNTIME_TESTS: Component =
@@ -50,7 +50,9 @@ impl<'a> LoopTest<'a> {
                 _ => return None,
             }
         }
-        self.pointer_pairs().is_empty().then_some(())?;
+        let is_behind_pointer =
+            |obstacle: &Obstacle| obstacle.area.is_some_and(|area| self.program.is_local_pointer(area));
+        (!self.found.obstacles.iter().any(is_behind_pointer) && self.pointer_pairs().is_empty()).then_some(())?;
 
         // Scratch space stays private whether or not its tests pass, so one thread needs it copied in.
         let (scratch, shared): (Vec<_>, Vec<_>) = areas.into_iter().partition(|&area| self.is_scratch(area));

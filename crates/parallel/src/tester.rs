@@ -21,6 +21,9 @@ use crate::iterations::Iterations;
 use crate::premises::Given;
 use crate::{Induction, LoopVerdict, Obstacle, ObstacleCode, Private, Reduction, Verdict};
 
+/// The most areas that a loop may modify and still be tested.
+const MAX_AREAS: usize = 1000;
+
 /// The results that verdicts rest on.
 pub(crate) struct Tester {
     pub(crate) program: Arc<Program>,
@@ -182,7 +185,12 @@ impl<'a> LoopTest<'a> {
         let mut areas: Vec<_> = self.effects.modified.listed().iter().map(|zone| self.program[zone].area).collect();
         areas.dedup();
         areas.retain(|&area| !self.is_own(area));
-        areas.sort_by_key(|&area| self.name(area));
+        if areas.len() > MAX_AREAS {
+            let message = format!("the loop and its callees change {} variables, too many to test", areas.len());
+            self.found.obstacles.push(Obstacle::new(ObstacleCode::Budget, message));
+            return self.finish(inner);
+        }
+        areas.sort_by_cached_key(|&area| self.name(area));
         let located = self.located_extrema();
         for area in areas {
             let is_located =
@@ -198,6 +206,13 @@ impl<'a> LoopTest<'a> {
     }
 
     fn treat(&mut self, area: AreaId) -> Treatment {
+        if self.program.is_local_pointer(area) && self.is_in_callees(area) {
+            let obstacle =
+                Obstacle::new(ObstacleCode::Alias, format!("a callee writes through its pointer {}", self.name(area)));
+            return Treatment::Obstacle(
+                obstacle.on(area, self.name(area)).at(Some(Use::Write), self.find_use(Use::Write, area)),
+            );
+        }
         let treatment = if self.program[area].is_scalar() { self.scalar(area) } else { self.array(area) };
         if !matches!(treatment, Treatment::Obstacle(_)) {
             treatment
@@ -331,7 +346,7 @@ impl<'a> LoopTest<'a> {
         };
         after.is_none_or(|live| program[area].zones().any(|zone| live.contains(program, zone)))
             || tester.aliasing.is_pointed_at(area)
-            || tester.aliasing.pairs(self.procedure).any(|(a, b)| a == area || b == area)
+            || tester.aliasing.partners(self.procedure, area).next().is_some()
             || is_retained()
     }
 
