@@ -3,7 +3,7 @@
 //! Each area stands for a set of objects. A variable that owns its storage stands for itself, and so does a pointer
 //! that is allocated. Pointer assignments and calls copy sets from area to area.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use doall_framework::{Context, FlowInsensitive, Point, Result, Session, Site};
 use doall_ir::{
@@ -95,6 +95,29 @@ struct Objects {
 /// The most objects that are listed for an area.
 const MAX_OBJECTS: usize = 64;
 
+/// The object that each area's own storage counts as. All components of one name are one object, whatever record
+/// they are in: a library has thousands of copies of each, and their sets would otherwise overflow.
+struct Owners {
+    object: IdVec<AreaId, AreaId>,
+    members: IdVec<AreaId, Vec<AreaId>>,
+}
+
+impl Owners {
+    fn new(program: &Program) -> Self {
+        let areas = program.memory().areas();
+        let (mut first, mut members) = (BTreeMap::new(), areas.map(|_| Vec::new()));
+        let object = areas.iter().map(|(id, area)| {
+            let variable = &program[area.variables[0]];
+            let component = variable.name.rsplit_once('%').map(|(_, component)| component);
+            let name = component.or((variable.ty == Type::Opaque).then_some(&variable.name));
+            let object = name.map_or(id, |name| *first.entry(name).or_insert(id));
+            members[object].push(id);
+            object
+        });
+        Self { object: object.collect(), members }
+    }
+}
+
 /// The objects that each area may stand for. It is empty for a program with no pointer.
 pub(crate) struct PointsTo {
     objects: IdVec<AreaId, Objects>,
@@ -122,6 +145,7 @@ impl PointsTo {
                 Some(owner) => storage.is_dummy() && program.call_graph().is_open(owner),
             };
         }
+        let owners = Owners::new(program);
         let mut sources = areas.map(|_| Vec::new());
         for flow in flows.iter() {
             match flow {
@@ -129,7 +153,7 @@ impl PointsTo {
                     copies[from].push(to);
                     sources[to].push(from);
                 }
-                Flow::Allocate(area) if is_pointer(program, area) => objects[area].known.extend([area]),
+                Flow::Allocate(area) if is_pointer(program, area) => objects[area].known.extend([owners.object[area]]),
                 Flow::Split(area) => objects[area].is_through_pointer = true,
                 Flow::Escape(area) => objects[area].has_escaped = true,
                 Flow::Allocate(_) | Flow::EscapeGlobals => {}
@@ -142,11 +166,11 @@ impl PointsTo {
             // An opaque leaf may stand for a record's own storage as well as for what its pointers reach.
             let is_opaque = program[program[area].variables[0]].ty == Type::Opaque;
             if !is_pointer(program, area) || is_opaque || objects[area].has_escaped {
-                objects[area].known.insert(area);
+                objects[area].known.insert(owners.object[area]);
             }
             reachable.append(&mut sources[area]);
         }
-        propagate(&mut objects, &copies);
+        propagate(&mut objects, &copies, owners.members);
         Ok(Self { objects })
     }
 
@@ -190,7 +214,11 @@ fn is_pointer(program: &Program, area: AreaId) -> bool {
 }
 
 /// Copies sets along the edges until nothing grows. An object that escapes through one area has escaped for all.
-fn propagate(objects: &mut IdVec<AreaId, Objects>, copies: &IdVec<AreaId, Vec<AreaId>>) {
+fn propagate(
+    objects: &mut IdVec<AreaId, Objects>,
+    copies: &IdVec<AreaId, Vec<AreaId>>,
+    mut unescaped: IdVec<AreaId, Vec<AreaId>>,
+) {
     let mut pending: BTreeSet<_> = objects.ids().filter(|&area| objects[area] != Objects::default()).collect();
     while let Some(from) = pending.pop_first() {
         let source = objects[from].clone();
@@ -211,13 +239,14 @@ fn propagate(objects: &mut IdVec<AreaId, Objects>, copies: &IdVec<AreaId, Vec<Ar
                 // What is no longer listed can no longer be told that it has escaped, so it is told now.
                 let dropped = if grown.is_any { source.known.clone().union(&old.known) } else { IdSet::new() };
                 objects[to] = grown;
-                for owner in dropped.iter() {
+                for owner in dropped.iter().flat_map(|object| std::mem::take(&mut unescaped[object])) {
                     pending.extend((!std::mem::replace(&mut objects[owner].has_escaped, true)).then_some(owner));
                 }
                 pending.insert(to);
             }
         }
-        for owner in source.known.iter().filter(|_| source.has_escaped) {
+        let escaping = source.known.iter().filter(|_| source.has_escaped);
+        for owner in escaping.flat_map(|object| std::mem::take(&mut unescaped[object])) {
             if !std::mem::replace(&mut objects[owner].has_escaped, true) {
                 pending.insert(owner);
             }

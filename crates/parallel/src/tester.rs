@@ -15,6 +15,7 @@ use doall_ir::{
 use doall_liveness::{LiveZones, Liveness, unset_locals};
 use doall_mod_ref::{Effects, ModRef, Sought, Trace, Use};
 use doall_reductions::Reductions;
+use doall_regions::ARRAY_LIVENESS;
 use doall_symbolic::{NONLINEAR_SUBSCRIPTS, SECOND_ORDER_INDUCTION, Symbolic, SymbolicValues};
 
 use crate::iterations::Iterations;
@@ -287,7 +288,8 @@ impl<'a> LoopTest<'a> {
     pub(crate) fn is_claimed(&mut self, kind: ClaimKind) -> bool {
         let Some((name, claim)) = self.claims.iter().find(|(_, claim)| claim.kind == kind) else { return false };
         self.found.needs.push(name);
-        self.found.claims.push((name, claim.reason.clone()));
+        // What OUT regions show is proved, so there is nothing for the user to trust.
+        self.found.claims.extend((*name != ARRAY_LIVENESS.name).then(|| (*name, claim.reason.clone())));
         true
     }
 
