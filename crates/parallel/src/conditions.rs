@@ -11,7 +11,7 @@ use doall_sets::{Constraint, May, Polyhedron, Relation, Set};
 use doall_symbolic::{Atom, Binding, Inverse, Named, Op, Poly};
 
 use crate::arrays::Dependence;
-use crate::formula::Formulas;
+use crate::formula::{Formulas, may_trap};
 use crate::iterations::Iterations;
 use crate::tester::LoopTest;
 use crate::{Formula, Obstacle, ObstacleCode, Private, Test, Verdict};
@@ -161,13 +161,8 @@ impl<'t, 'a> Search<'t, 'a> {
 
     /// Whether a test can compute an atom without risk of a trap.
     pub(crate) fn is_testable(&self, atom: &Atom) -> bool {
-        let may_trap = |atom: &Atom| match atom.as_operation() {
-            Some((Op::Element, operands)) => operands[1..].iter().any(|subscript| subscript.as_constant().is_none()),
-            Some((Op::Quotient | Op::Remainder, operands)) => operands[1].as_constant().is_none(),
-            _ => false,
-        };
         let value = || self.inverse.rewrite(&atom.clone().into());
-        !self.clone.sweep.varies(atom) && value().is_some_and(|value| !value.any(&mut { may_trap }))
+        !self.clone.sweep.varies(atom) && value().is_some_and(|value| !may_trap(&value))
     }
 
     /// The inputs for which a set may have a point, or a superset.

@@ -83,6 +83,15 @@ impl Formula {
     }
 }
 
+/// Whether computing a value where the program does not could leave an array's bounds, or divide by zero.
+pub(crate) fn may_trap(value: &Poly) -> bool {
+    value.any(&mut |atom| match atom.as_operation() {
+        Some((Op::Element, operands)) => operands[1..].iter().any(|subscript| subscript.as_constant().is_none()),
+        Some((Op::Quotient | Op::Remainder, operands)) => operands[1].as_constant().is_none(),
+        _ => false,
+    })
+}
+
 /// Makes formulas of values in which [`Atom::Entry`] is a zone's value where a loop is entered.
 pub(crate) struct Formulas<'a> {
     pub(crate) program: &'a Program,

@@ -6,9 +6,9 @@ use doall_ir::{Access, AreaId, Layout, Type, VariableId};
 use doall_liveness::of_iteration;
 use doall_mod_ref::Use;
 use doall_reductions::{MORE_REDUCTIONS, Update};
-use doall_symbolic::SYMBOLIC;
+use doall_symbolic::{Atom, Op, SYMBOLIC};
 
-use crate::formula::Formulas;
+use crate::formula::{Formulas, may_trap};
 use crate::tester::{LoopTest, Treatment};
 use crate::{ARRAY_REDUCTIONS, Induction, Obstacle, ObstacleCode, Reduction, SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS};
 
@@ -89,6 +89,14 @@ impl LoopTest<'_> {
         let iters = transfers.of_loop(transfers.instances().first(self.procedure), self.id)?.iters();
         let variable = self.variable(area);
         let value = iters.map.get(self.program, self.clones.first()?.entry.zone_of(variable)?)?;
+        // An increment that every iteration computes is safe. One arm of a conditional value may not be.
+        let is_guarded =
+            |atom: &Atom| matches!(atom.as_operation(), Some((Op::Select | Op::NonNegative | Op::Zero | Op::And, _)));
+        let has_inner_loops =
+            self.blocks.iter().any(|&block| self.program[self.procedure].blocks[block].within != Some(self.id));
+        if may_trap(&value) && (has_inner_loops || value.any(&mut { is_guarded })) {
+            return None;
+        }
         let formulas = Formulas { program: self.program, procedure: self.procedure, id: self.id, unknowns: &[] };
         let value = if matches!(self.program[variable].ty, Type::Logical(_)) {
             formulas.logical(&value)
