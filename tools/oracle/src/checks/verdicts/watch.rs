@@ -142,10 +142,16 @@ impl Watch {
             running.map_or(0, |run| run.iterations.len())
         });
         for (touch, time) in machine.recent().iter().zip(machine.now() - machine.recent().len()..) {
-            let this =
+            let mut this =
                 Use { time, thread: self.thread, column, route: route(machine, &self.verdict, self.depth, touch)? };
             if !self.is_part_of_update(machine, touch, this.route, before) {
-                return Err(objection(touch, ("is no update with the reduction's operator", None)));
+                // An update of part of a shared array may read the rest of it, as in `a(0) = a(0) + a(i)`.
+                let is_partial =
+                    matches!(this.route, Route::Reduction(at) if !self.verdict.reductions[at].only.is_empty());
+                if touch.is_write || !is_partial {
+                    return Err(objection(touch, ("is no update with the reduction's operator", None)));
+                }
+                this.route = Route::Shared;
             }
             for address in touch.bytes() {
                 let byte = self.bytes.entry(address).or_default();
