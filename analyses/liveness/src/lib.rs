@@ -3,6 +3,8 @@
 //!
 //! An array is one variable here: a read of any element makes it live, and only a write of all of it kills it.
 //!
+//! Liveness goes by names. A pointer may still read a dead variable for which [`Aliasing::is_pointed_at`] holds.
+//!
 //! This crate must not know anything that an outside plugin could not use.
 
 use std::sync::Arc;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use doall_aliases::{Aliases, Aliasing};
 use doall_framework::{Result, Session};
-use doall_ir::{BlockId, ProcedureId};
+use doall_ir::{AreaId, BlockId, ProcedureId};
 use doall_liveness::{LiveZones, Liveness};
 
 use super::storage::{Dead, bytes_in, describe, is_visible, line_of_block, overlap};
@@ -12,13 +13,15 @@ use crate::interpreter::{Event, Machine};
 
 struct LivenessCheck {
     live: Arc<LiveZones>,
+    aliasing: Arc<Aliasing>,
     dead: Dead<(ProcedureId, BlockId)>,
     /// Whether the next block is the first of a call or of an iteration, or the first after a loop.
     is_due: bool,
 }
 
 pub(super) fn start(session: &Session) -> Result<Box<dyn Check>> {
-    Ok(Box::new(LivenessCheck { live: session.get::<Liveness>()?, dead: Dead::new(), is_due: false }))
+    let (live, aliasing) = (session.get::<Liveness>()?, session.get::<Aliases>()?);
+    Ok(Box::new(LivenessCheck { live, aliasing, dead: Dead::new(), is_due: false }))
 }
 
 impl LivenessCheck {
@@ -28,8 +31,9 @@ impl LivenessCheck {
         let visible = program.variables().ids().filter(|&variable| is_visible(program, procedure, variable));
         let zones = visible.flat_map(|variable| program.memory().zones_of(variable).map(move |zone| (variable, zone)));
         // The analysis goes by names, and leaves it to its clients to ask what pointers may reach.
+        let has_pointers = |area: AreaId| program[area].is_indirect || self.aliasing.is_pointed_at(area);
         let (live, dead): (Vec<_>, Vec<_>) =
-            zones.partition(|&(_, zone)| live.contains(program, zone) || program[program[zone].area].is_indirect);
+            zones.partition(|&(_, zone)| live.contains(program, zone) || has_pointers(program[zone].area));
         let mut needed = Vec::new();
         live.into_iter().for_each(|(variable, zone)| bytes_in(machine, variable, zone, |bytes| needed.push(bytes)));
         self.dead.because((procedure, block));
