@@ -7,14 +7,14 @@ use doall_ir::{BlockId, LoopId, Procedure, ProcedureId, Program};
 
 use crate::{Edge, Kind};
 
-fn points(procedure: &Procedure, block: BlockId) -> impl DoubleEndedIterator<Item = Point> {
-    procedure.blocks[block].statements.iter().map(move |&statement| Point { block, statement })
-}
-
 /// The statement that stands for the counter of a loop: the one that steps a DO's index, or else the loop's first.
 fn counter(procedure: &Procedure, blocks: &[BlockId], id: LoopId) -> Option<Point> {
-    let inside =
-        || blocks.iter().filter(|&&block| procedure.is_within(block, id)).flat_map(|&block| points(procedure, block));
+    let inside = || {
+        blocks
+            .iter()
+            .filter(|&&block| procedure.is_within(block, id))
+            .flat_map(|&block| Point::all_in(procedure, block))
+    };
     inside().find(|at| procedure.statements[at.statement].span == procedure.loops[id].span).or(inside().next())
 }
 
@@ -31,7 +31,7 @@ pub(crate) fn edges(program: &Program, id: ProcedureId, within: Option<LoopId>, 
     for &block in &blocks {
         let headed = procedure.blocks[block].within.filter(|&it| procedure.loops[it].header == block);
         let controlled: Vec<_> =
-            headed.map_or_else(|| points(procedure, block).collect(), |it| Vec::from_iter(counters[it]));
+            headed.map_or_else(|| Point::all_in(procedure, block).collect(), |it| Vec::from_iter(counters[it]));
         let origins = controls.direct(block).iter().filter_map(|condition| match *condition {
             Condition::Test { block, statement, .. } => Some(Point { block, statement }).filter(|_| is_inside(&block)),
             Condition::Leaves(left, _) => counters[left],
@@ -52,8 +52,9 @@ pub(crate) fn edges(program: &Program, id: ProcedureId, within: Option<LoopId>, 
 /// The test that ends a block, with each loop that one of its arms leaves at once.
 fn exits(procedure: &Procedure, block: BlockId) -> impl Iterator<Item = (Point, LoopId)> {
     let terminator = procedure.blocks[block].terminator;
-    let test =
-        points(procedure, block).next_back().filter(|_| matches!(terminator, doall_ir::Terminator::Branch { .. }));
+    let test = Point::all_in(procedure, block)
+        .next_back()
+        .filter(|_| matches!(terminator, doall_ir::Terminator::Branch { .. }));
     let is_left = move |&id: &LoopId| terminator.successors().iter().any(|&arm| leaves(procedure, arm, id));
     procedure.nest(procedure.blocks[block].within).filter(is_left).filter_map(move |id| Some((test?, id)))
 }

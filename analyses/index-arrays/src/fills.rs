@@ -65,9 +65,7 @@ impl<'a> Fill<'a> {
     /// The one statement of the loop that may change a variable.
     fn sole_writer(&self, variable: VariableId) -> Option<Point> {
         let (program, procedure) = (self.cx.program, self.cx.procedure);
-        let points = self
-            .blocks()
-            .flat_map(|block| procedure.statements_of(block).map(move |it| Point { block, statement: it.0 }));
+        let points = self.blocks().flat_map(|block| Point::all_in(procedure, block));
         let mut writers = points.filter(|&at| {
             self.problem.effects.of_statement(program, self.cx.id, at).modified.touches(program, variable)
         });

@@ -29,6 +29,13 @@ pub struct Point {
     pub statement: StatementId,
 }
 
+impl Point {
+    /// The statements of a block, in order.
+    pub fn all_in(procedure: &Procedure, block: BlockId) -> impl DoubleEndedIterator<Item = Point> {
+        procedure.blocks[block].statements.iter().map(move |&statement| Point { block, statement })
+    }
+}
+
 /// Where paths meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Join {

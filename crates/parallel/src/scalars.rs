@@ -112,10 +112,7 @@ impl LoopTest<'_> {
     /// The minima and maxima that are found with their locations: `if (e > x) then; x = e; k = i; end if`.
     pub(crate) fn located_extrema(&mut self) -> Vec<Reduction> {
         let procedure = &self.program[self.procedure];
-        let points = self
-            .blocks
-            .iter()
-            .flat_map(|&block| procedure.statements_of(block).map(move |it| Point { block, statement: it.0 }));
+        let points = self.blocks.iter().flat_map(|&block| Point::all_in(procedure, block));
         let update_at = |at: Point| self.tester.reductions.problem().update(self.procedure, at.statement);
         let located = points.filter_map(|at| {
             Some((at, update_at(at).filter(|it| !it.companions.is_empty() && it.assignment == at.statement)?))
@@ -168,10 +165,7 @@ impl LoopTest<'_> {
             });
             is_clean
         };
-        let mut points = self
-            .blocks
-            .iter()
-            .flat_map(|&block| procedure.statements_of(block).map(move |it| Point { block, statement: it.0 }));
+        let mut points = self.blocks.iter().flat_map(|&block| Point::all_in(procedure, block));
         variables().all(is_plain) && points.all(is_clean)
     }
 }
