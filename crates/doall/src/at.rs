@@ -4,7 +4,8 @@ use std::fmt;
 use std::path::{Component, PathBuf};
 use std::str::FromStr;
 
-use doall_ir::{FileId, Program, Span};
+use doall_ir::{FileId, Loop, LoopKind, Program, Span};
+use doall_parallel::choice::LoopKey;
 
 use crate::failure::{Failure, Outcome};
 use crate::spelling;
@@ -44,6 +45,19 @@ impl At {
         Ok(Line(Span { file, start: source.line_start(self.line), end: source.line_start(self.line + 1) }))
     }
 
+    /// The loops whose DO statements are on the line. There must be one.
+    pub(crate) fn loops(&self, program: &Program) -> Outcome<Vec<LoopKey>> {
+        let (line, mut found) = (self.find(program)?, Vec::new());
+        for (procedure, declared) in program.procedures().iter() {
+            let here = declared.loops.iter().filter(|(_, it)| is_do(it) && line.meets(it.span));
+            found.extend(here.map(|(id, _)| (procedure, id)));
+        }
+        if found.is_empty() {
+            return Err(Failure::Usage(format!("{self}: there is no DO statement on this line")));
+        }
+        Ok(found)
+    }
+
     fn file(&self, program: &Program) -> Outcome<FileId> {
         let paths = || program.sources().iter().map(|(id, file)| (id, file.path()));
         let on_disk = self.path.canonicalize().ok();
@@ -61,6 +75,11 @@ impl At {
         };
         Err(Failure::Usage(message))
     }
+}
+
+/// Whether a loop has a DO statement, by whose line a user can name it.
+pub(crate) fn is_do(it: &Loop) -> bool {
+    matches!(it.kind, LoopKind::Do | LoopKind::Concurrent)
 }
 
 /// A line of a file of the program.

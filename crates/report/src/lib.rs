@@ -11,6 +11,7 @@ mod diff;
 mod document;
 mod explanation;
 mod html;
+mod loop_tables;
 mod palette;
 mod profile;
 mod sarif;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use doall_report::{Diff, Suite};
 
-use super::{Invocation, TextOrJson, formats};
+use super::{Invocation, TextOrJson, saved};
 use crate::failure::{Failure, Outcome, Status};
 
 /// List the loops whose verdict changed between two saved results
@@ -29,7 +29,7 @@ Example:
   doall diff accepted.json now.json --fail-on-regression";
 
 pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
-    let (old, new) = (formats::read_saved(&arguments.old, "")?, formats::read_saved(&arguments.new, "")?);
+    let (old, new) = (saved::suite(&arguments.old, "")?, saved::suite(&arguments.new, "")?);
     let is_report = |saved: &Suite| saved.programs.first().is_some_and(|program| program.name.is_empty());
     if is_report(&old) != is_report(&new) {
         return Err(Failure::Usage("a report cannot be compared with a suite".to_owned()));

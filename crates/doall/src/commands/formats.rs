@@ -1,12 +1,12 @@
-//! The forms that results take, and the reading of saved ones.
+//! The forms that results take.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use doall_report::{Suite, to_json};
 
 use super::Invocation;
 use crate::codes;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(crate) enum TextOrJson {
@@ -48,10 +48,4 @@ impl Presentation {
         };
         invocation.terminal.write(self.output.as_deref(), result)
     }
-}
-
-/// Reads a saved suite, or a saved report as a suite of one program with this name.
-pub(crate) fn read_saved(path: &Path, name: &str) -> Outcome<Suite> {
-    let text = std::fs::read_to_string(path).map_err(|error| Failure::file("read", path, error))?;
-    Suite::from_json(&text, name).map_err(|error| Failure::file("read", path, error))
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use doall_report::Suite;
 
-use super::{Invocation, Presentation, formats};
+use super::{Invocation, Presentation, saved};
 use crate::failure::{Failure, Outcome, Status};
 
 /// Join saved results into one suite, or put one into another format
@@ -21,7 +21,7 @@ pub(crate) struct Arguments {
 const EXAMPLES: &str = "Examples:\n  doall merge part*.json -o all.json\n  doall merge all.json --format markdown";
 
 pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
-    let read = |path: &PathBuf| formats::read_saved(path, &path.file_stem().unwrap_or_default().to_string_lossy());
+    let read = |path: &PathBuf| saved::suite(path, &path.file_stem().unwrap_or_default().to_string_lossy());
     let parts = arguments.files.iter().map(read).collect::<Outcome<_>>()?;
     let merged = Suite::merge(parts).map_err(|error| Failure::Input(error.to_string()))?;
     arguments.presentation.suite(&merged, invocation)?;

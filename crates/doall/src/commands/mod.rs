@@ -10,9 +10,10 @@ mod invocation;
 mod list;
 mod merge;
 mod parallelize;
-pub(crate) mod profile;
+mod profile;
 mod report;
-pub(crate) mod running;
+mod run_arguments;
+mod saved;
 mod schema;
 mod show;
 mod suite;
@@ -22,8 +23,6 @@ mod verify;
 
 pub(crate) use formats::{Format, Presentation, TextOrJson};
 pub(crate) use invocation::{Invocation, ProgramArguments};
-pub(crate) use profile::measure;
-pub(crate) use running::Setup;
 
 use crate::failure::Outcome;
 

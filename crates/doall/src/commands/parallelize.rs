@@ -7,10 +7,10 @@ use doall_parallel::Verdicts;
 use doall_parallel::choice::{Chooser, LoopKey, Passed, Policy, Selection};
 use doall_rewrite::openmp::{Fate, Parallelized, parallelize};
 
-use super::{Invocation, ProgramArguments, profile};
-use crate::Project;
+use super::{Invocation, ProgramArguments, saved};
 use crate::at::At;
 use crate::failure::{Failure, Outcome, Status};
+use crate::{Project, profiling};
 
 /// Without `--list`, at most this many loops that cannot be rewritten are named.
 const MOST_REFUSALS: usize = 20;
@@ -62,32 +62,16 @@ impl ChoiceArguments {
     pub(crate) fn policy(&self, project: &Project, invocation: &Invocation) -> Outcome<Policy> {
         let (program, mut policy) = (project.program(), Policy::default());
         if let Some(path) = &self.profile {
-            policy.profile = profile::measurements(&profile::read(path, project, invocation)?, project)?;
+            policy.profile = profiling::measurements(&saved::profile(path, project, invocation)?, project)?;
         }
         (policy.reproducible, policy.least_work) = (self.reproducible, self.min_work);
         if self.all {
             policy.selection = Selection::All;
         } else if !self.only.is_empty() {
-            let loops = self.only.iter().map(|at| loops_at(program, at)).collect::<Outcome<Vec<_>>>()?;
+            let loops = self.only.iter().map(|at| at.loops(program)).collect::<Outcome<Vec<_>>>()?;
             policy.selection = Selection::Only(loops.concat());
         }
         Ok(policy)
-    }
-}
-
-/// The loops whose DO statements are on a line.
-pub(super) fn loops_at(program: &Program, at: &At) -> Outcome<Vec<LoopKey>> {
-    let (line, mut found) = (at.find(program)?, Vec::new());
-    for (procedure, declared) in program.procedures().iter() {
-        let is_do = |it: &doall_ir::Loop| matches!(it.kind, doall_ir::LoopKind::Do | doall_ir::LoopKind::Concurrent);
-        found.extend(
-            declared.loops.iter().filter(|(_, it)| is_do(it) && line.meets(it.span)).map(|(id, _)| (procedure, id)),
-        );
-    }
-    if found.is_empty() {
-        Err(Failure::Usage(format!("{at}: there is no DO statement on this line")))
-    } else {
-        Ok(found)
     }
 }
 

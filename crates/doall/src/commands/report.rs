@@ -1,6 +1,6 @@
 //! `doall report`.
 
-use super::{Format, Invocation, Presentation, ProgramArguments, profile};
+use super::{Format, Invocation, Presentation, ProgramArguments, saved};
 use crate::failure::{Outcome, Status};
 use crate::{codes, exhibits};
 
@@ -30,7 +30,7 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
         invocation.show_diagnostics(project);
     }
     let mut report = project.report()?;
-    let profile = arguments.profile.map(|path| profile::read(&path, project, invocation)).transpose()?;
+    let profile = arguments.profile.map(|path| saved::profile(&path, project, invocation)).transpose()?;
     let ranking = profile.as_ref().map(|profile| profile.rank_serial(&report.loops));
     let times = profile.as_ref().map(|profile| profile.of(&report.loops)).unwrap_or_default();
     report.loops.iter_mut().zip(times).for_each(|(it, time)| it.time_share = time.map(|time| time.share));

@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 
 use super::annotate::annotate;
 use super::{Invocation, ProgramArguments};
-use crate::at::{At, Line};
+use crate::at::{At, Line, is_do};
 use crate::failure::{Failure, Outcome, Status};
 use crate::{document, graphs, spelling};
 
@@ -134,7 +134,7 @@ fn scopes(procedure: &Procedure, line: Option<Line>) -> Vec<Scope> {
     let Some(line) = line else { return scopes };
     scopes.retain(|&scope| line.meets(span_of(procedure, scope)));
     let is_whole = |scope: &Scope| match *scope {
-        Scope::Loop(id) => matches!(procedure.loops[id].kind, doall_ir::LoopKind::Do | doall_ir::LoopKind::Concurrent),
+        Scope::Loop(id) => is_do(&procedure.loops[id]),
         _ => *scope == Scope::Procedure,
     };
     if scopes.iter().any(is_whole) {

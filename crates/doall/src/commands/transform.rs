@@ -61,7 +61,7 @@ pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
         Transformation::SingleAssignment(_) => single_assignment(project.loaded(), &dataflow),
         Transformation::Expand { variable, at, .. } => {
             let names: Vec<_> = variable.iter().map(|name| name.to_lowercase()).collect();
-            let along = at.as_ref().map(|at| super::parallelize::loops_at(program, at)).transpose()?;
+            let along = at.as_ref().map(|at| at.loops(program)).transpose()?;
             let result = expand(project.loaded(), &dataflow, &names, along.as_deref());
             require_all(program, &result, &names)?;
             result

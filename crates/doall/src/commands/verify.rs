@@ -8,10 +8,11 @@ use doall_rewrite::openmp::{parallelize, parallelize_among};
 use doall_run::{Builder, Comparison, Culprit, Difference, Executable, Run, Texts, find_culprit};
 
 use super::parallelize::{ChoiceArguments, place};
-use super::running::{RunArguments, Setup, counts, last_words, parallelized, texts};
+use super::run_arguments::{RunArguments, counts};
 use super::{Invocation, ProgramArguments};
 use crate::Project;
 use crate::failure::{Failure, Outcome, Status};
+use crate::running::{Setup, last_words, parallelized, texts};
 
 /// How often each version runs in the search for a guilty loop, since a race does not show every time.
 const SEARCH_RUNS: usize = 3;

@@ -10,9 +10,10 @@ use doall_report::Run;
 use serde::{Deserialize, Serialize};
 
 use crate::Project;
-use crate::commands::{Setup, measure};
 use crate::document::filled;
 use crate::failure::Outcome;
+use crate::profiling::measure;
+use crate::running::Setup;
 
 /// How to build and run a program, where that is not as `doall profile` does by default.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
