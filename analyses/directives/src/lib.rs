@@ -28,8 +28,8 @@ impl Analysis for Directives {
     type Output = Promises;
 
     fn run(session: &Session) -> Result<Promises> {
-        let statements = session.program().procedures().values().iter().flat_map(|it| it.statements.values());
-        let has_promises = statements.into_iter().any(|it| matches!(it.kind, StatementKind::Promise(_)));
+        let mut statements = session.program().procedures().values().iter().flat_map(|it| it.statements.values());
+        let has_promises = statements.any(|it| matches!(it.kind, StatementKind::Promise(_)));
         if !has_promises || !session.is_on(DIRECTIVES) {
             return Ok(Promises(None));
         }

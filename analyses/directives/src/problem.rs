@@ -149,10 +149,9 @@ impl TopDown for Directives {
 pub(crate) fn warnings(program: &Program, solution: &Solution<Directives>) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (id, procedure) in program.procedures().iter() {
-        let statements =
-            procedure.blocks.ids().flat_map(|block| procedure.statements_of(block).map(move |it| (block, it)));
-        for (block, (statement, it)) in statements {
-            let (StatementKind::Promise(promise), at) = (&it.kind, Point { block, statement }) else { continue };
+        for at in procedure.blocks.ids().flat_map(|block| Point::all_in(procedure, block)) {
+            let statement = &procedure.statements[at.statement];
+            let StatementKind::Promise(promise) = &statement.kind else { continue };
             let read = |values: doall_framework::Values<'_, Directives>| {
                 solution.transfers().problem().read(values.base(), at, promise, &values.before(at)?)
             };
@@ -169,7 +168,7 @@ pub(crate) fn warnings(program: &Program, solution: &Solution<Directives>) -> Ve
                 }
                 _ => continue,
             };
-            warnings.push(Diagnostic::warning(CODE, it.span, message));
+            warnings.push(Diagnostic::warning(CODE, statement.span, message));
         }
     }
     warnings

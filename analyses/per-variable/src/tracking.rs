@@ -70,9 +70,7 @@ fn scalar_zone(program: &Program, variable: VariableId) -> Option<ZoneId> {
 fn is_orderly(program: &Program, effects: &Collected<ModRef>, procedure: ProcedureId, id: LoopId) -> bool {
     let (declared, regions) = (&program[procedure], program.regions(procedure));
     let Some((counter, body)) = declared.loops[id].counter.as_ref().zip(regions.of_loop(id)) else { return false };
-    let points = regions
-        .blocks(body)
-        .flat_map(|block| declared.blocks[block].statements.iter().map(move |&statement| Point { block, statement }));
+    let points = regions.blocks(body).flat_map(|block| Point::all_in(declared, block));
     let changes = |&at: &Point| effects.of_statement(program, procedure, at).modified.touches(program, counter.index);
     let is_step = |at: Point| {
         let block = &declared.blocks[at.block];

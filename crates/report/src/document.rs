@@ -207,6 +207,15 @@ pub struct Location {
     pub calls: Vec<Call>,
 }
 
+impl Location {
+    /// The file, the line and the deed of each call on the way, and then of the statement, such as `writes a(i)`.
+    pub(crate) fn steps(&self) -> impl Iterator<Item = (&str, u32, String)> {
+        let calls = self.calls.iter().map(|call| (&*call.file, call.line, format!("calls {}", call.callee)));
+        let deed = self.access.as_ref().map_or(self.text.clone(), |access| format!("{access}s {}", self.text));
+        calls.chain([(&*self.file, self.line, deed)])
+    }
+}
+
 /// A call on the way to a statement.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]

@@ -143,8 +143,7 @@ impl Page<'_> {
     }
 
     fn location(&self, f: &mut impl Write, location: &Location) -> fmt::Result {
-        let calls = location.calls.iter().map(|call| (&call.file, call.line, format!("calls {}", call.callee)));
-        for (depth, (file, line, deed)) in calls.chain([(&location.file, location.line, location.deed())]).enumerate() {
+        for (depth, (file, line, deed)) in location.steps().enumerate() {
             let (indent, source) = ("  ".repeat(depth + 1), (self.quote)(file, line));
             writeln!(f, "{indent}{}", printable(format!("{file}:{line} {deed}").trim_end()))?;
             writeln!(f, "{indent}{line:6} | {}", printable(source.trim()))?;
@@ -210,11 +209,4 @@ fn section(section: &Section) -> String {
     let unit = section.unit.map_or(String::new(), |unit| format!(" in units of {unit} bytes from 0"));
     let clone = section.clone.map_or(String::new(), |clone| format!(" in clone {clone}"));
     format!("{verb:14} {} {}{unit}{clone}", section.variable, section.set)
-}
-
-impl Location {
-    /// What the statement does, such as `writes a(i)`.
-    pub(crate) fn deed(&self) -> String {
-        self.access.as_ref().map_or(self.text.clone(), |access| format!("{access}s {}", self.text))
-    }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::text::counted;
 use crate::{Cell, Loop, Palette, Provenance, SCHEMA, Table, Verdict};
 
 /// How many loops a table lists.
@@ -122,8 +123,7 @@ impl Profile {
         text += &format!("coverage     {:.1}%\n", 100.0 * self.coverage);
         text.extend(self.granularity.map(|seconds| format!("granularity  {:.3} ms\n", 1000.0 * seconds)));
         for Timing { threads, seconds, speedup } in &self.parallel {
-            let noun = if *threads == 1 { "thread" } else { "threads" };
-            text += &format!("speed-up     {speedup:.2} on {threads} {noun} ({seconds:.3} s)\n");
+            text += &format!("speed-up     {speedup:.2} on {} ({seconds:.3} s)\n", counted(*threads, "thread"));
         }
         text
     }

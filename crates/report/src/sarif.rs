@@ -91,9 +91,7 @@ fn loop_result(it: &Loop) -> Value {
 /// The ways from a loop to the statements of an obstacle.
 fn code_flow(obstacle: &Obstacle) -> Value {
     let thread = |location: &Location| {
-        let calls = location.calls.iter().map(|call| (&call.file, call.line, format!("calls {}", call.callee)));
-        let steps = calls.chain([(&location.file, location.line, location.deed())]).enumerate();
-        let steps = steps.map(|(depth, (file, line, deed))| {
+        let steps = location.steps().enumerate().map(|(depth, (file, line, deed))| {
             let mut location = place(file, json!({"startLine": line.max(1)}));
             location["message"] = message(if deed.is_empty() { &obstacle.message } else { &deed });
             json!({"location": location, "nestingLevel": depth})

@@ -6,6 +6,7 @@ use std::path::Path;
 use regex_lite::Regex;
 
 use crate::error::{Error, Result, cannot};
+use crate::launch::STANDARD_OUTPUT;
 use crate::{Ending, Run};
 
 /// A number as Fortran prints it. An exponent of three digits has no letter.
@@ -104,7 +105,7 @@ impl Comparison {
         if expected == found {
             return None;
         }
-        if expected.contains(&0) && name != "standard output" {
+        if expected.contains(&0) && name != STANDARD_OUTPUT {
             return Some(Difference::Bytes(name.to_owned()));
         }
         let (expected, found) = (decode(expected), decode(found));

@@ -69,6 +69,9 @@ impl Launch {
 /// The file in a run's folder that a sampled program writes.
 pub(crate) const SAMPLES: &str = "samples";
 
+/// What users know standard output by, among the names of files.
+pub(crate) const STANDARD_OUTPUT: &str = "standard output";
+
 impl Run {
     /// The last lines that it wrote to standard error, or else to standard output.
     pub fn last_words(&self) -> Vec<String> {
@@ -80,7 +83,7 @@ impl Run {
 
     /// Its standard output and the files that it wrote in its folder, by the names that users know them by.
     pub(crate) fn outputs(&self) -> Result<BTreeMap<String, PathBuf>> {
-        let mut outputs = BTreeMap::from([("standard output".to_owned(), self.folder.path().join("stdout"))]);
+        let mut outputs = BTreeMap::from([(STANDARD_OUTPUT.to_owned(), self.folder.path().join("stdout"))]);
         let work = self.folder.path().join("work");
         let mut folders = vec![work.clone()];
         while let Some(folder) = folders.pop() {

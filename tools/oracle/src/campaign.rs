@@ -5,13 +5,14 @@ use std::fmt;
 use std::ops::Range;
 
 use doall_framework::{Preset, Switches};
+use doall_parallel::registry;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
 use crate::generator::{Tree, generate};
 use crate::interpreter::Rejection;
-use crate::judge::{FRONT_END, registry};
+use crate::judge::FRONT_END;
 use crate::{Fault, Judgement, Setup, Subject, Tally, judge};
 
 /// Which components each program is analysed with.

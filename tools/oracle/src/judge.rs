@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use doall_fortran::{Input, Loaded, Options, load};
-use doall_framework::{Registry, Session, Switches};
+use doall_framework::{Session, Switches};
 use doall_ir::Severity;
-use doall_parallel::Parallelism;
+use doall_parallel::{Parallelism, registry};
 
 use crate::checks;
 use crate::generator::Tree;
@@ -31,11 +31,6 @@ pub struct Setup {
     pub switches: Switches,
     /// Whether facts are asked for everywhere, and not only where a verdict needs them.
     pub is_exhaustive: bool,
-}
-
-/// The analyses that may make claims to the tester.
-pub(crate) fn registry() -> Registry {
-    doall_parallel::registry()
 }
 
 /// Something that doall got wrong.

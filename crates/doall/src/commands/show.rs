@@ -121,10 +121,7 @@ fn choose(program: &Program, arguments: &Arguments) -> Outcome<Vec<(ProcedureId,
 }
 
 fn scopes(procedure: &Procedure, line: Option<Line>) -> Vec<Scope> {
-    let points = procedure
-        .blocks
-        .iter()
-        .flat_map(|(block, it)| it.statements.iter().map(move |&statement| Point { block, statement }));
+    let points = procedure.blocks.ids().flat_map(|block| Point::all_in(procedure, block));
     let mut scopes: Vec<_> = procedure.loops.ids().map(Scope::Loop).chain(points.map(Scope::Statement)).collect();
     scopes.sort_by_key(|&scope| {
         let span = span_of(procedure, scope);

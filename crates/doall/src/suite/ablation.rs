@@ -21,7 +21,8 @@ const COLUMNS: &[(&str, &[Component])] = &[
     ("calls+red+priv", &[INTERPROCEDURAL, RESHAPES, ARRAY_REDUCTIONS, ARRAY_PRIVATIZATION]),
 ];
 
-/// The verdicts under some switches, and the processor time that they took, which other processes disturb less than the clock's.
+/// The verdicts under some switches, and the processor time that they took. Other processes disturb that less than
+/// the clock's time.
 struct Trial {
     verdicts: Vec<Verdict>,
     seconds: f64,
@@ -54,17 +55,18 @@ pub(super) fn ablate(project: &Project) -> Result<Ablation> {
             name: component.name.to_owned(),
             gained: with.better_than(without),
             lost: without.better_than(with),
-            seconds: to_milliseconds(with.seconds - without.seconds),
+            seconds: rounded(with.seconds - without.seconds),
         }))
     };
     Ok(filled!(Ablation {
         components: session.registry().components().into_iter().map(contribution).collect::<Result<_>>()?,
         techniques: techniques(project, chosen.verdicts.len())?,
-        seconds: to_milliseconds(chosen.seconds),
+        seconds: rounded(chosen.seconds),
     }))
 }
 
-fn to_milliseconds(seconds: f64) -> f64 {
+/// Seconds, to the nearest millisecond.
+fn rounded(seconds: f64) -> f64 {
     (seconds * 1e3).round() / 1e3
 }
 

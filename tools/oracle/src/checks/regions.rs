@@ -294,7 +294,7 @@ impl Check for RegionCheck {
             self.calls.push(Call { number: self.uses.len(), position: None, open: Vec::new() });
             self.uses.push(Vec::new());
         }
-        for (touch, time) in machine.recent().iter().zip(machine.now() - machine.recent().len()..) {
+        for (time, touch) in machine.recent_by_time() {
             let binding = machine.state().binding(touch.variable).filter(|_| !touch.is_write && !touch.is_handle);
             if binding.is_some_and(|it| matches!(&it.elements, Elements::Contiguous(own) if touch.address < own.start))
             {

@@ -109,7 +109,7 @@ impl SourcesCheck {
         let is_own = |(_, it): &(Time, &Touch)| {
             it.variable == reference.variable && it.is_write == reference.is_write && !it.is_handle
         };
-        let touches: Vec<_> = (machine.now() - machine.recent().len()..).zip(machine.recent()).filter(is_own).collect();
+        let touches: Vec<_> = machine.recent_by_time().filter(is_own).collect();
         if reference.is_write {
             run.writers.extend(touches.iter().map(|&(time, _)| (time, (number, indices.clone()))));
         }
@@ -191,7 +191,7 @@ impl Check for SourcesCheck {
             compared = run.as_mut().map_or(Ok(0), |run| self.statement(machine, statement, run));
             self.calls.push(Call { last: now, run });
         }
-        let writes = (machine.now() - machine.recent().len()..).zip(machine.recent()).filter(|(_, it)| it.is_write);
+        let writes = machine.recent_by_time().filter(|(_, it)| it.is_write);
         self.written.extend(writes.flat_map(|(time, touch)| touch.bytes().map(move |byte| (byte, time))));
         compared
     }

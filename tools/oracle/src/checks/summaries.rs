@@ -169,7 +169,7 @@ impl SummaryCheck {
             self.uses.push(Vec::new());
         }
         self.written.resize(machine.state().end(), 0);
-        for (touch, time) in machine.recent().iter().zip(machine.now() - machine.recent().len()..) {
+        for (time, touch) in machine.recent_by_time() {
             if touch.is_write {
                 self.written[touch.bytes()].fill(time + 1);
             }

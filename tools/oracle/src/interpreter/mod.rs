@@ -249,6 +249,11 @@ impl<'p> Machine<'p> {
         &self.log[self.told..]
     }
 
+    /// The same, each after its time.
+    pub fn recent_by_time(&self) -> impl Iterator<Item = (Time, &Touch)> {
+        (self.told..).zip(self.recent())
+    }
+
     /// The variable through which a recent access went in its own call and in each caller, by the frame's position, for
     /// as long as the storage is one that the caller has.
     pub fn names_of(&self, touch: &Touch) -> impl Iterator<Item = (usize, VariableId)> {

@@ -141,7 +141,7 @@ impl Watch {
             let running = machine.frames()[self.depth].loops.iter().find(|run| run.id == inner);
             running.map_or(0, |run| run.iterations.len())
         });
-        for (touch, time) in machine.recent().iter().zip(machine.now() - machine.recent().len()..) {
+        for (time, touch) in machine.recent_by_time() {
             let mut this =
                 Use { time, thread: self.thread, column, route: route(machine, &self.verdict, self.depth, touch)? };
             if !self.is_part_of_update(machine, touch, this.route, before) {
