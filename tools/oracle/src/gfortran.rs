@@ -33,11 +33,6 @@ pub struct Executable {
     folder: TempDir,
 }
 
-/// Whether gfortran can be run.
-pub fn is_installed() -> bool {
-    Command::new("gfortran").arg("--version").output().is_ok()
-}
-
 impl Executable {
     /// Compiles files, which have names and texts, without optimization: that keeps overlapping arguments in memory.
     pub fn build(files: &[(&str, &str)], options: &[&str]) -> Result<Self, Error> {

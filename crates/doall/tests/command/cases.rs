@@ -2,17 +2,9 @@
 
 use doall::testing::{check_labels, check_labels_in};
 
-/// The labels that doall is known to miss, by file and line.
-const KNOWN_MISSES: &[(&str, u32)] = &[];
-
 #[test]
 fn labels_hold() {
-    let findings = check_labels(&doall::registry(), crate::repository().join("testsuite/cases"));
-    assert!(findings.labels > 0 && findings.wrong.is_empty(), "{findings}");
-    let is_known = |it: &doall::testing::Finding| {
-        KNOWN_MISSES.iter().any(|known| it.path.ends_with(known.0) && it.line == known.1)
-    };
-    assert!(findings.missed.iter().all(is_known), "{findings}");
+    check_labels(&doall::registry(), crate::repository().join("testsuite/cases")).assert_hold();
 }
 
 #[test]

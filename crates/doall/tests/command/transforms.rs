@@ -1,7 +1,5 @@
 //! `doall transform`.
 
-use std::process::Command;
-
 use crate::{Folder, repository};
 
 fn with_example(name: &str) -> Folder {
@@ -13,11 +11,8 @@ fn transformed(name: &str, arguments: &str) -> String {
     let folder = with_example(name);
     let said = folder.doall(&format!("transform {arguments} {name} -o new")).expect(0).stderr;
     assert!(said.lines().all(|line| line.contains("becomes") || line.contains("k stays")), "{said}");
-    if Command::new("gfortran").arg("--version").output().is_ok() {
-        let output =
-            |path: &str| folder.shell(&format!("gfortran -w -fcheck=bounds {path} && ./a.out")).expect(0).stdout;
-        assert_eq!(output(name), output(&format!("new/{name}")));
-    }
+    let output = |path: &str| folder.shell(&format!("gfortran -w -fcheck=bounds {path} && ./a.out")).expect(0).stdout;
+    assert_eq!(output(name), output(&format!("new/{name}")));
     std::fs::read_to_string(folder.path().join("new").join(name)).unwrap()
 }
 

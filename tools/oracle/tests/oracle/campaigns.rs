@@ -1,6 +1,6 @@
 use doall_framework::Preset;
 use doall_oracle::generator::{Tree, generate};
-use doall_oracle::{Campaign, Components, Subject, Summary, checks, compare_with_gfortran, gfortran};
+use doall_oracle::{Campaign, Components, Subject, Summary, checks, compare_with_gfortran};
 
 fn assert_sound(summary: &Summary, shrink: impl Fn(&doall_oracle::Failure) -> doall_oracle::Failure) {
     if let Some(failure) = summary.failures.first() {
@@ -32,9 +32,6 @@ fn it_holds_with_any_components() {
 
 #[test]
 fn the_interpreter_prints_what_gfortran_does() {
-    if !gfortran::is_installed() {
-        return eprintln!("skipped: gfortran is not installed");
-    }
     let summary = compare_with_gfortran(0..40).unwrap();
     assert_sound(&summary, Clone::clone);
     assert!(summary.tally.facts["gfortran"] > 0);
