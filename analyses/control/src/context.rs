@@ -15,6 +15,7 @@ use crate::{line, start_of};
 #[non_exhaustive]
 pub enum Condition {
     /// The paper's `test`: the test at the end of a block has this outcome.
+    #[non_exhaustive]
     Test {
         /// The block.
         block: BlockId,

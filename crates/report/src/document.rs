@@ -135,7 +135,7 @@ pub struct Loop {
 
 impl Loop {
     /// The loop in two words, such as `do k`.
-    pub fn title(&self) -> String {
+    pub(crate) fn title(&self) -> String {
         self.index.as_ref().map_or("do".to_owned(), |index| format!("do {index}"))
     }
 }
@@ -234,7 +234,7 @@ pub struct Tally([usize; Verdict::ALL.len()]);
 
 impl Tally {
     /// Counts some loops.
-    pub fn of<'a>(loops: impl IntoIterator<Item = &'a Loop>) -> Self {
+    pub(crate) fn of<'a>(loops: impl IntoIterator<Item = &'a Loop>) -> Self {
         let mut tally = Self::default();
         loops.into_iter().for_each(|it| tally.0[it.verdict as usize] += 1);
         tally

@@ -8,6 +8,7 @@ use crate::Verdict;
 
 /// Whether text has colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Palette {
     /// It has none.
     #[default]
@@ -30,7 +31,7 @@ impl Palette {
     }
 
     /// Text in the colour of a verdict.
-    pub fn verdict(self, verdict: Verdict, text: &str) -> String {
+    pub(crate) fn verdict(self, verdict: Verdict, text: &str) -> String {
         let colour = match verdict {
             Verdict::Parallel => AnsiColor::Green,
             Verdict::Conditional => AnsiColor::Yellow,

@@ -56,7 +56,7 @@ pub struct LoopTime {
     pub line: u32,
     /// The procedure.
     pub procedure: String,
-    /// The loop's [fingerprint](Loop::fingerprint), by which it is found again when lines have moved.
+    /// The loop's `fingerprint` in a report, by which it is found again when lines have moved.
     pub fingerprint: String,
     /// The verdict.
     pub verdict: Verdict,

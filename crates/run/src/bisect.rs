@@ -2,6 +2,7 @@
 
 /// A change that makes a program fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Culprit {
     /// Its position among the changes.
     pub position: usize,

@@ -37,6 +37,7 @@ pub enum Difference {
     /// The bytes of a file that is no text differ.
     Bytes(String),
     /// A line differs.
+    #[non_exhaustive]
     Line {
         /// The file, or `standard output`.
         output: String,

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 pub enum Error {
     /// A compiler is not installed.
     #[error("cannot find the compiler `{compiler}`: install it, or name another with {option}")]
+    #[non_exhaustive]
     NoCompiler {
         /// The command.
         compiler: String,
@@ -17,6 +18,7 @@ pub enum Error {
     },
     /// A compiler refused its input.
     #[error("cannot {step}:\n{messages}")]
+    #[non_exhaustive]
     Build {
         /// What it was to do.
         step: String,
@@ -28,6 +30,7 @@ pub enum Error {
     ModuleCycle(PathBuf),
     /// A file is not as it must be.
     #[error("cannot {verb} {}: {cause}", path.display())]
+    #[non_exhaustive]
     File {
         /// What was to be done with it.
         verb: &'static str,

@@ -128,7 +128,7 @@ impl Trial<'_> {
             let advice = "skip what varies with --ignore or --ignore-file";
             return Ok(format!("two runs of the original differ too, so {advice}: {difference}"));
         }
-        let Some(Culprit { position, acts_alone }) = find_culprit(loops, |some| self.fails(some, threads))? else {
+        let Some(Culprit { position, acts_alone, .. }) = find_culprit(loops, |some| self.fails(some, threads))? else {
             let causes = "it may have OpenMP or timings of its own, or locals that need SAVE or overflow the stack";
             return Ok(format!("no loop is guilty: the original differs when it is compiled with OpenMP; {causes}"));
         };
