@@ -2,12 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
-use toml::de::{DeTable, Deserializer, Error};
+use toml::de::{DeTable, Deserializer, Error, ValueDeserializer};
 
 use crate::failure::{Failure, Outcome};
 use crate::spelling;
+
+/// The layout of settings and suites, which a file without `schema` has too.
+const SCHEMA: u32 = 1;
 
 pub(crate) struct TomlFile {
     path: PathBuf,
@@ -25,8 +29,19 @@ impl TomlFile {
         self.path.parent().unwrap_or(Path::new(""))
     }
 
+    /// The file's top table, without the optional key `schema`.
     pub(crate) fn table(&self) -> Outcome<Spanned<DeTable<'_>>> {
-        DeTable::parse(&self.text).map_err(|error| self.explain(&error, &[]))
+        let mut table = DeTable::parse(&self.text).map_err(|error| self.explain(&error, &[]))?;
+        if let Some(value) = table.get_mut().remove("schema") {
+            let at = value.span().start;
+            let schema = u32::deserialize(ValueDeserializer::from(value)).map_err(|error| self.explain(&error, &[]))?;
+            if schema > SCHEMA {
+                return Err(
+                    self.mistake(at, &format!("this has schema {schema}, and this doall reads schema {SCHEMA}"))
+                );
+            }
+        }
+        Ok(table)
     }
 
     /// Reads a table, from which the caller has taken `other_keys`.

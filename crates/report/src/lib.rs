@@ -15,6 +15,7 @@ mod loop_tables;
 mod palette;
 mod profile;
 mod sarif;
+mod saved;
 mod suite;
 mod suite_tables;
 mod table;
@@ -28,7 +29,8 @@ pub use explanation::{Dependence, Explanation, Explanations, Section};
 pub use html::{Callee, Exhibits, LoopExhibit, Picture, Procedure, Source};
 pub use palette::{Palette, printable};
 pub use profile::{LoopTime, Profile, Timing};
-pub use suite::{Ablation, Contribution, Entry, Error, Run, Shard, Suite, Technique};
+pub use saved::Error;
+pub use suite::{Ablation, Contribution, Entry, Run, Shard, Suite, Technique};
 pub use table::{Cell, Table};
 
 /// The value of `schema` in every document. It changes only if a field is removed or changes its meaning.

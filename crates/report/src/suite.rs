@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Report, SCHEMA};
+use crate::{Error, Report, SCHEMA};
 
 /// A report on each program of a suite, or of one shard of it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -116,39 +116,10 @@ pub struct Run {
     pub speedup: Option<f64>,
 }
 
-/// Why saved results cannot be read or joined.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The text is no report or suite in JSON.
-    #[error("this is not the JSON of `doall report` or `doall suite`: {0}")]
-    Malformed(#[from] serde_json::Error),
-    /// A later release wrote it, in another layout.
-    #[error("this has schema {0}, and this doall reads schema {SCHEMA}")]
-    Newer(u32),
-    /// The parts do not make a whole.
-    #[error("{0}")]
-    Mismatch(String),
-}
-
 impl Suite {
     /// A whole suite.
     pub fn new(programs: Vec<Entry>) -> Self {
         Self { schema: SCHEMA, shard: None, programs }
-    }
-
-    /// Reads a saved suite, or a saved report as a suite of one program with this name.
-    pub fn from_json(text: &str, name: &str) -> Result<Self, Error> {
-        #[derive(Deserialize)]
-        struct Outline {
-            schema: u32,
-            programs: Option<serde::de::IgnoredAny>,
-        }
-        match serde_json::from_str(text)? {
-            Outline { schema, .. } if schema > SCHEMA => Err(Error::Newer(schema)),
-            Outline { programs: Some(_), .. } => Ok(serde_json::from_str(text)?),
-            Outline { programs: None, .. } => Ok(Self::new(vec![Entry::new(name, serde_json::from_str(text)?)])),
-        }
     }
 
     /// Joins all the shards of one run, in any order, or else whole suites one after the other.

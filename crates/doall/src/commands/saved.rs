@@ -17,8 +17,7 @@ pub(crate) fn suite(path: &Path, name: &str) -> Outcome<Suite> {
 /// Reads a saved profile, and says so if it is of other sources.
 pub(crate) fn profile(path: &Path, project: &Project, invocation: &Invocation) -> Outcome<Profile> {
     let text = std::fs::read_to_string(path).map_err(|error| Failure::file("read", path, error))?;
-    let profile: Profile = serde_json::from_str(&text)
-        .map_err(|error| Failure::file("read", path, format!("this is not the JSON of `doall profile`: {error}")))?;
+    let profile = Profile::from_json(&text).map_err(|error| Failure::file("read", path, error))?;
     if profile.provenance.input_hash != document::provenance(project).input_hash {
         let path = path.display();
         invocation.terminal.say(&format!("{path} is of other sources: only loops whose text is unchanged have times"));

@@ -33,19 +33,6 @@ fn the_schema_describes_every_field() {
 }
 
 #[test]
-fn stored_results_stay_readable() {
-    let later = r#"{"schema": 1, "novelty": 1, "loops": [{"file": "a.f", "line": 2, "procedure": "p", "index": "i", "depth": 1,
-        "verdict": "speculative", "odds": 0.5}]}"#;
-    let folder = Folder::new()
-        .with("first.json", include_str!("schema-1.json"))
-        .with("later.json", later)
-        .with("other.json", r#"{"schema": 2, "loops": []}"#)
-        .with("cut.json", r#"{"schema": 1, "loo"#);
-    let commands = ["merge first.json later.json --format text", "merge other.json", "diff cut.json later.json"];
-    insta::assert_snapshot!(folder.transcript(&commands));
-}
-
-#[test]
 fn text_stays_text() {
     let hostile = "! </script><img src=x onerror=alert(1)> \x1b[2J\n";
     let folder = Folder::new()

@@ -10,6 +10,7 @@ mod manual;
 mod parallelize;
 mod reports;
 mod runs;
+mod stored;
 mod suif;
 mod suites;
 mod transforms;
