@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use crate::failure::{Failure, Outcome};
 use crate::settings::Settings;
+use crate::text_file;
 
 #[derive(Deserialize)]
 struct Compilation {
@@ -20,7 +21,7 @@ struct Compilation {
 /// The settings that the Fortran compilations add up to, and a warning for each flag that only some of them have.
 pub(crate) fn read(path: &Path) -> Outcome<(Settings, Vec<String>)> {
     let cannot = |error: &dyn std::fmt::Display| Failure::file("read", path, error);
-    let text = std::fs::read_to_string(path).map_err(|error| cannot(&error))?;
+    let text = text_file::read(path)?;
     let compilations: Vec<Compilation> = serde_json::from_str(&text).map_err(|error| cannot(&error))?;
     let mut each = Vec::new();
     for it in compilations.into_iter().filter(|it| doall_fortran::is_fortran_file(&it.file)) {

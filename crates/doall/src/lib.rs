@@ -30,6 +30,7 @@ mod spelling;
 mod suite;
 mod terminal;
 pub mod testing;
+mod text_file;
 mod toml_file;
 mod watch;
 

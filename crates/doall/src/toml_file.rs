@@ -8,7 +8,7 @@ use toml::Spanned;
 use toml::de::{DeTable, Deserializer, Error, ValueDeserializer};
 
 use crate::failure::{Failure, Outcome};
-use crate::spelling;
+use crate::{spelling, text_file};
 
 /// The layout of settings and suites, which a file without `schema` has too.
 const SCHEMA: u32 = 1;
@@ -20,7 +20,7 @@ pub(crate) struct TomlFile {
 
 impl TomlFile {
     pub(crate) fn read(path: &Path) -> Outcome<Self> {
-        let text = std::fs::read_to_string(path).map_err(|error| Failure::file("read", path, error))?;
+        let text = text_file::read(path)?;
         Ok(Self { path: path.to_owned(), text })
     }
 

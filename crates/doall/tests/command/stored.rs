@@ -87,3 +87,27 @@ fn a_later_schema_is_refused_by_its_number() {
         assert!(ran.stderr.contains("this has schema 2, and this doall reads schema 1"), "{ran}");
     }
 }
+
+#[test]
+fn a_byte_order_mark_tells_the_encoding() {
+    let files = [
+        ("report --config file", "# caf\u{e9}\nsources = ['heat.f90']\n"),
+        ("report --compile-commands file", r#"[{"directory": ".", "file": "heat.f90", "command": "gfortran"}]"#),
+        ("report heat.f90 --profile file", include_str!("stored/profile.json")),
+        ("merge file", include_str!("stored/report.json")),
+    ];
+    let folder = Folder::new();
+    let run = |arguments, bytes: Vec<u8>| {
+        std::fs::write(folder.path().join("file"), bytes).unwrap();
+        folder.doall(arguments)
+    };
+    for (arguments, text) in files {
+        let (expected, marked) = (run(arguments, text.into()).expect(0).stdout, format!("\u{feff}{text}"));
+        let [little, big] = [u16::to_le_bytes, u16::to_be_bytes].map(|it| marked.encode_utf16().flat_map(it).collect());
+        for bytes in [little, big, marked.into_bytes()] {
+            assert_eq!(run(arguments, bytes).expect(0).stdout, expected);
+        }
+    }
+    let ran = run("report --config file", b"jobs = 1\n# caf\xe9\n".into()).expect(1);
+    assert!(ran.stderr.contains("line 2 is not UTF-8"), "{ran}");
+}
