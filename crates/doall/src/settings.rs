@@ -115,8 +115,8 @@ impl Settings {
     /// The sources. A pattern such as `src/*.f` stands for the files that match it, if there are any.
     pub(crate) fn inputs(&self) -> Vec<Input> {
         let expand = |path: &PathBuf| {
-            let pattern = path.to_str().filter(|_| !path.exists()).and_then(|pattern| glob::glob(pattern).ok());
-            let matches: Vec<_> = pattern.into_iter().flatten().flatten().collect();
+            let found = pattern(path).and_then(|pattern| glob::glob(&pattern).ok());
+            let matches: Vec<_> = found.into_iter().flatten().flatten().collect();
             if matches.is_empty() { vec![path.clone()] } else { matches }
         };
         self.sources.iter().flat_map(expand).map(Input::Path).collect()
@@ -155,6 +155,13 @@ impl Settings {
         let choices = self.enable.iter().map(|name| (name, true)).chain(self.disable.iter().map(|name| (name, false)));
         Ok(choices.fold(Switches::new(preset), |switches, (name, on)| switches.with(name, on)))
     }
+}
+
+/// A path that does not exist, as a pattern. The folder of it that does exist is taken to the letter, as `run[1]` is.
+fn pattern(path: &Path) -> Option<String> {
+    let folder = path.ancestors().find(|it| it.exists()).unwrap_or(Path::new(""));
+    let rest = path.strip_prefix(folder).ok().filter(|_| folder != path)?;
+    Path::new(&glob::Pattern::escape(folder.to_str()?)).join(rest).into_os_string().into_string().ok()
 }
 
 impl From<&Effects> for ProcedureEffects {

@@ -36,6 +36,12 @@ fn the_command_line_overrides_the_settings_file() {
 }
 
 #[test]
+fn the_folder_of_a_settings_file_is_no_pattern() {
+    let folder = Folder::new().with("run[1]/a.f90", crate::HEAT).with("run[1]/doall.toml", "sources = ['*.f90']\n");
+    assert!(folder.doall("report --config run[1]/doall.toml").expect(0).stdout.contains("run[1]/a.f90: smooth"));
+}
+
+#[test]
 fn stated_effects_free_a_loop() {
     let folder = Folder::new()
         .with("lib/s.f90", "subroutine s(a)\nreal a(9)\ndo i = 1, 9\na(i) = Curve(2 * a(i))\nend do\nend\n");
