@@ -39,13 +39,15 @@ pub(crate) fn read(path: &Path) -> Outcome<(Settings, Vec<String>)> {
 
 /// The flags of gfortran, Flang and Intel's compilers that bear on reading.
 fn flags(words: &[String]) -> Settings {
-    let (mut settings, mut words) = (Settings::default(), words.iter().map(String::as_str));
+    let (mut settings, mut words) = (Settings::default(), words.iter().map(String::as_str).peekable());
     while let Some(word) = words.next() {
         let mut value = || if word.len() > 2 { word.get(2..) } else { words.next() };
         match word {
             "-ffixed-form" | "-fixed" => settings.fixed_form = true,
             "-ffree-form" | "-free" => settings.free_form = true,
-            "-extend-source" => settings.line_length = Some(132),
+            "-extend-source" => {
+                settings.line_length = words.peek().and_then(|length| length.parse().ok()).or(Some(132));
+            }
             _ if word.starts_with("-I") => settings.include.extend(value().map(PathBuf::from)),
             _ if word.starts_with("-D") => settings.define.extend(value().map(str::to_owned)),
             _ if word.starts_with("-U") => {

@@ -21,6 +21,18 @@ fn files_and_flags_come_from_the_database() {
     assert_eq!(folder.doall("report --compile-commands build/compile_commands.json").stdout, ran.stdout);
 }
 
+#[test]
+fn intels_line_length_may_be_given() {
+    // Past column 72 the statement reads the element before.
+    let source =
+        format!("      real a(0:9)\n      do i = 1, 9\n{:72}+ a(i-1)\n      end do\n      end\n", "      a(i) = 1");
+    for (flag, verdict) in [("-extend-source", "serial"), ("-extend-source 72", "parallel")] {
+        let database = format!(r#"[{{"directory": ".", "file": "a.f", "command": "ifx {flag} -c a.f"}}]"#);
+        let ran = Folder::new().with("a.f", &source).with("all.json", &database).doall("report all.json --format json");
+        assert_eq!(ran.expect(0).json()["loops"][0]["verdict"], verdict);
+    }
+}
+
 /// Accepts the verdicts, and checks them before and after an edit that makes a loop serial.
 fn guards_the_loops(file: &str, language: &str, set_up: &str, build: &str) {
     let folder = Folder::new().with("src/heat.f90", HEAT).with(file, &blocks("builds.md", language)[0]);
