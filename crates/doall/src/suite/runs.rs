@@ -26,16 +26,22 @@ pub(crate) struct Recipe {
     compiler: Option<String>,
     flags: Option<Vec<String>>,
     openmp_flag: Option<String>,
+    c_compiler: Option<String>,
     link: Vec<PathBuf>,
     link_flags: Vec<String>,
 }
 
 impl Recipe {
+    /// The keys of the fields.
+    pub(super) const KEYS: &[&str] =
+        &["stdin", "args", "data", "status", "compiler", "flags", "openmp-flag", "c-compiler", "link", "link-flags"];
+
     fn setup(self, time_limit: Duration) -> Setup {
         let Setup { mut toolchain, mut launch, .. } = Setup::default();
         toolchain.compiler = self.compiler.unwrap_or(toolchain.compiler);
         toolchain.flags = self.flags.unwrap_or(toolchain.flags);
         toolchain.openmp_flag = self.openmp_flag.unwrap_or(toolchain.openmp_flag);
+        toolchain.c_compiler = self.c_compiler.unwrap_or(toolchain.c_compiler);
         (toolchain.link, toolchain.link_flags) = (self.link, self.link_flags);
         (launch.stdin, launch.arguments, launch.data) = (self.stdin, self.args, self.data);
         launch.time_limit = time_limit;

@@ -58,6 +58,21 @@ fn a_wrong_suite_is_refused() {
 }
 
 #[test]
+fn a_programs_own_keys_are_checked_and_used() {
+    let cases = [
+        ("name = 'a'\nargs = '3'", 2, "suite.toml:4: invalid type"),
+        ("name = ''", 2, "must not be empty"),
+        ("name = 'a'\nlink = ['timer.c']\nc-compiler = 'no-such-cc'", 1, "cannot find the compiler `no-such-cc`"),
+    ];
+    for (keys, status, words) in cases {
+        let suite = format!("[[program]]\nsources = ['heat.f90']\n{keys}\n");
+        let ran = Folder::new().with("suite.toml", &suite).with("timer.c", "").doall("suite suite.toml --profile");
+        assert!(ran.to_string().contains(words), "{ran}");
+        ran.expect(status);
+    }
+}
+
+#[test]
 fn ablation_counts_each_loop_once() {
     let results = folder().doall("suite all/suite.toml --ablate --shard 1/3 --format json").expect(0).json();
     let ablation = &results["programs"][0]["ablation"];
