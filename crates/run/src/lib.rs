@@ -17,5 +17,5 @@ pub use compare::{Comparison, Difference};
 pub use compile::{Builder, Executable, Texts, Toolchain};
 pub use error::{Error, Result};
 pub use launch::{Launch, Run};
-pub use process::Ending;
+pub use process::{Ending, interrupt};
 pub use sampler::{ENTER, LEAVE, LoopSamples, Samples};

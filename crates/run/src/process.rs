@@ -99,6 +99,14 @@ impl Signals {
     }
 }
 
+/// Acts as an interrupt from the terminal does: each build or run, now or later, fails with [`Error::Interrupted`].
+///
+/// Gives whether one is under way. If so, the process must wait for it to fail, or it leaves the program running.
+pub fn interrupt() -> bool {
+    SIGNALS.is_interrupted.store(true, Ordering::SeqCst);
+    !SIGNALS.is_idle.load(Ordering::SeqCst)
+}
+
 /// A process with all that it starts. They are killed when this is dropped.
 struct Group {
     leader: Child,

@@ -14,7 +14,9 @@ pub(crate) fn run(_: Arguments, invocation: &Invocation) -> Outcome {
     let job = job.map_err(|error| Failure::Usage(format!("only `doall suite` runs this command: {error}")))?;
     std::thread::spawn(|| {
         let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
-        std::process::exit(Status::Failed as i32)
+        if !doall_run::interrupt() {
+            std::process::exit(Status::Failed as i32);
+        }
     });
     invocation.terminal.write(None, doall_report::to_json(&suite::work(&job, invocation)?))?;
     Ok(Status::Done)

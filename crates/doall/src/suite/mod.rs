@@ -24,6 +24,9 @@ use crate::document::filled;
 use crate::failure::{Failure, Outcome};
 use crate::watch::progress_bar;
 
+/// How long a worker that has overrun gets to end the program that it runs, before it is killed.
+const GRACE: Duration = Duration::from_secs(2);
+
 /// Does the jobs in `folder`, so many at a time.
 pub(crate) fn run(jobs: &[Job], folder: &Path, at_once: NonZeroUsize) -> Outcome<Vec<Entry>> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(at_once.get()).build();
@@ -57,6 +60,8 @@ fn in_process(job: &Job, folder: &Path) -> Result<Entry, String> {
     let mut lifeline = child.stdin.take();
     let _ = lifeline.as_mut().map(|stdin| writeln!(stdin, "{request}"));
     let Ok(result) = result.recv_timeout(job.patience()) else {
+        drop(lifeline);
+        let _ = result.recv_timeout(GRACE);
         let _ = child.kill().and_then(|()| child.wait());
         return Err(format!("timed out after {} s", job.patience().as_secs_f64()));
     };

@@ -109,6 +109,22 @@ end
     assert!(hungry["failure"].as_str().unwrap().contains("original program") && hungry["loops"][6].is_object());
 }
 
+/// Each process inherits the pipe, which ends when the last of them has gone.
+#[cfg(unix)]
+#[test]
+fn a_suite_that_is_killed_leaves_nothing_behind() {
+    let slow = "call system('echo started >&3')\ncall sleep(20)\ncall system('echo survived >&3')\nend\n";
+    let suite = "[[program]]\nname = 'slow'\nsources = ['slow.f90']\n";
+    let script = "mkfifo pipe; mkdir scratch
+        TMPDIR=$PWD/scratch doall suite suite.toml --profile 3>pipe &
+        { read -r line; echo $line; kill $!; cat; } <pipe
+        ls scratch";
+    assert_eq!(
+        Folder::new().with("slow.f90", slow).with("suite.toml", suite).shell(script).expect(0).stdout,
+        "started\n"
+    );
+}
+
 #[test]
 fn merged_shards_are_the_whole() {
     let folder = folder();
