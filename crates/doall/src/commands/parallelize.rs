@@ -17,6 +17,7 @@ const MOST_REFUSALS: usize = 20;
 
 /// Add OpenMP to the loops that pay
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 #[command(group = clap::ArgGroup::new("result").required(true).args(["output", "diff", "in_place"]))]
 pub(crate) struct Arguments {
     /// Write every source file under DIR
@@ -36,6 +37,12 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
 }
+
+const EXAMPLES: &str = "\
+Examples:
+  doall parallelize src/ -o omp/
+  doall parallelize src/ --diff --only solver.f:120
+  doall parallelize src/ --in-place --profile profile.json --list";
 
 /// The arguments that choose among the parallel loops.
 #[derive(clap::Args)]
