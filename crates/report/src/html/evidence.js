@@ -53,6 +53,18 @@ function pictureOf({ variable, iterations, values, origin, rows, is_cut }) {
     legend(["earlier", iterations[0]], ["later", iterations[1]]));
 }
 
+/** The sets are long, so each array's are folded unless it is the only one. */
+function sectionsOf(sections) {
+  const names = [...new Set(sections.map(({ variable }) => variable))];
+  const section = ({ kind, set, unit, clone }) =>
+    html("li", {}, `${SECTION_VERBS[kind]} `, html("code", {}, set), unit && ` in units of ${unit} bytes`, clone && ` in clone ${clone}`);
+  const array = (name) =>
+    html("details", names.length === 1 ? { open: "" } : {},
+      html("summary", {}, html("code", {}, name)),
+      html("ul", {}, sections.filter(({ variable }) => variable === name).map(section)));
+  return names.length ? [html("h3", {}, "What one iteration does to each array"), names.map(array)] : [];
+}
+
 function evidenceOf(loop) {
   const code = (text) => html("code", {}, text);
   const remedies = codes.filter(({ name }) => loop.obstacles.some((obstacle) => obstacle.code === name));
@@ -62,8 +74,6 @@ function evidenceOf(loop) {
     ...loop.inductions.map(({ variable, value }) => [code(variable), " computed as ", code(value)]),
     ...loop.reductions.map(({ variable, operator }) => ["a reduction of ", code(variable), " by ", code(operator)]),
   ];
-  const section = ({ kind, variable, set, unit, clone }) =>
-    [`${SECTION_VERBS[kind]} `, code(`${variable} ${set}`), unit && ` in units of ${unit} bytes`, clone && ` in clone ${clone}`];
   const key = "A solid half is a write, and a faint one a read. A red frame marks an element that both touch and one writes.";
   return [
     html("h2", {}, `${titleOf(loop)} in ${loop.owner} is `, verdictOf(loop)),
@@ -74,7 +84,7 @@ function evidenceOf(loop) {
     part(loop.verdict === "serial" ? "If it were free, it would need" : "It needs", treatments),
     part("It takes on trust", (loop.claims ?? []).map(({ component, reason }) => `${component}: ${reason}`)),
     loop.pictures.length && [html("h3", {}, "What two iterations may touch"), loop.pictures.map(pictureOf), html("p", { class: "faint" }, key)],
-    part("One iteration", loop.sections.map(section)),
+    sectionsOf(loop.sections),
     part("The components that prove it", loop.verdict !== "serial" && loop.needs.length ? [loop.needs.join(", ")] : []),
   ];
 }
