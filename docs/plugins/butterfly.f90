@@ -18,5 +18,14 @@ program network
     mask = i
     a(ieor(i, mask)) = b(i)
   end do
+  call shuffle(a, a, mask)
   print *, a
 end program
+
+subroutine shuffle(to, from, mask)
+  real :: to(0:63), from(0:63)
+  !? serial
+  do i = 0, 63
+    to(ieor(i, mask)) = from(i)
+  end do
+end subroutine

@@ -73,7 +73,9 @@ fn claims_on(session: &Session, procedure: ProcedureId, id: LoopId) -> Result<Ve
         }
         _ => false,
     };
-    let is_only_use = |place: &Place| places.iter().all(|&other| area(other) != area(place) || other == place);
+    // A claim covers the array's storage under every name.
+    let may_meet = |a, b| a == b || aliases.may_alias(program, procedure, a, b);
+    let is_only_use = |place: &Place| places.iter().all(|&other| other == place || !may_meet(area(other), area(place)));
     let claim = |place: &&Place| {
         let reason = format!("each iteration has its own {}", program.sources().text(place.span));
         Claim::new(procedure, id, ClaimKind::Independent(area(place)), reason)
