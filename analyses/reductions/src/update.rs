@@ -75,7 +75,7 @@ impl Reducer {
     }
 }
 
-/// `x = x op e`, or `if (e < x) x = e` and its like.
+/// `x = x op e`, `if (e < x) x = e` and its like, or the raising or lowering of a flag.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Update {
@@ -125,7 +125,8 @@ pub(crate) fn find_all(program: &Program, procedure: &Procedure, more: bool) -> 
     let mut updates = FxHashMap::default();
     for (assignment, statement) in procedure.statements.iter() {
         if let StatementKind::Assign { target, value, mask: None } = &statement.kind
-            && let Some(reducer) = operator_over(value, target).filter(|reducer| more || reducer.is_arithmetic())
+            && let Some(reducer) = operator_over(value, target).or(absorbed_by(value))
+            && (more || reducer.is_arithmetic())
         {
             let place = target.clone();
             updates
@@ -149,6 +150,12 @@ pub(crate) fn find_all(program: &Program, procedure: &Procedure, more: bool) -> 
             && !program[update.place.variable].is_pointer
     });
     updates
+}
+
+/// The operator that gives a constant whatever its other operand is: `x = .true.` is `x = x .or. .true.`.
+fn absorbed_by(value: &Expr) -> Option<Reducer> {
+    let ExprKind::Logical(constant) = value.kind else { return None };
+    Some(if constant { Reducer::Or } else { Reducer::And })
 }
 
 /// The operator, if `value` is a tree of it in which `place` is an operand, and is not subtracted.

@@ -28,6 +28,20 @@ fn monoid(reducer: Reducer) -> Option<(Operator, Scalar)> {
     })
 }
 
+/// Whether a write has left a value `c` for which `x ⊕ c` is `c`, so that it needs no read to be an update.
+pub(super) fn absorbs(machine: &Machine<'_>, reduction: &Reduction, write: &Touch) -> bool {
+    let (state, ty) = (machine.state(), machine.program()[write.variable].ty);
+    let Some((operator, _)) = monoid(reduction.reducer).filter(|_| matches!(ty, Type::Logical(_))) else {
+        return false;
+    };
+    let stays = |new: &Scalar| {
+        [false, true]
+            .into_iter()
+            .all(|old| apply(operator, &[&Scalar::Logical(old), new], ty).is_ok_and(|it| it == *new))
+    };
+    state.load(write.address, ty, state.moment()).is_some_and(|new| stays(&new))
+}
+
 /// A statement that has just read an element of a reduction.
 pub(super) struct Reader<'a> {
     pub(super) machine: &'a Machine<'a>,

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::copies::{Route, route};
 use super::formulas::At;
-use super::updates::Reader;
+use super::updates::{Reader, absorbs};
 use crate::checks::Compared;
 use crate::checks::storage::{bytes_in, describe};
 use crate::interpreter::{Address, Event, Machine, Moment, Time, Touch};
@@ -171,6 +171,7 @@ impl Watch {
                 let reader = Reader { machine, reduction: &self.verdict.reductions[position], read: touch, before };
                 reader.assignments().map(|assignments| self.updating = assignments).is_some()
             }
+            Route::Reduction(position) if absorbs(machine, &self.verdict.reductions[position], touch) => true,
             Route::Reduction(_) | Route::Companion(_) => touch.statement.is_some_and(|it| self.updating.contains(&it)),
             _ => true,
         }

@@ -88,6 +88,8 @@ pub(super) fn scalar(g: &mut Generator, plan: &mut Plan) {
                 "{f} = {f} .neqv. ({test})",
                 "{f} = .not. {f} .and. ({test})",
                 "if ({test}) {f} = .true.",
+                "if ({test}) {f} = .false.",
+                "if ({test}) {f} = .not. {f}",
             );
             plan.add(g, [Node::Line(update)]);
         }
