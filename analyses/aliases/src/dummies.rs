@@ -3,7 +3,7 @@
 use doall_framework::{Context, Inherited, Site};
 use doall_ir::{Actual, AreaId, IdSet, Place, Program, Subscript};
 
-use crate::points_to::is_split;
+use crate::flows::Data;
 
 pub(crate) struct DummyAliases {
     pub(crate) is_trusted: bool,
@@ -30,7 +30,7 @@ impl Inherited for DummyAliases {
         let program = site.caller.program;
         let area_of = |variable| program.memory().area_of(variable);
         let places = site.bindings().filter_map(|(dummy, actual)| match actual {
-            Actual::Place(place) if !is_split(place) => Some((area_of(dummy), place)),
+            Actual::Place(place) if !Data::of(program, place).is_part => Some((area_of(dummy), place)),
             _ => None,
         });
         let mut bound: Vec<_> = places.collect();

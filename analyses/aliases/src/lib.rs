@@ -5,7 +5,10 @@
 //!
 //! This crate must not know anything that an outside plugin could not use.
 
+mod callers;
 mod dummies;
+mod flows;
+mod graph;
 mod points_to;
 
 use doall_framework::{Analysis, Component, Fact, Inheritance, Result, Scope, Session, Show};
@@ -45,7 +48,7 @@ impl Analysis for Aliases {
 
 /// Which areas may share storage, in each procedure.
 pub struct Aliasing {
-    pointers: PointsTo,
+    pointers: Option<PointsTo>,
     dummies: Inheritance<DummyAliases>,
     /// Each procedure's pairs in both orders, sorted.
     both_ways: IdVec<ProcedureId, Vec<(AreaId, AreaId)>>,
@@ -66,12 +69,12 @@ impl Aliasing {
 
     /// Whether a pointer may stand for some of an area's storage.
     pub fn is_pointed_at(&self, area: AreaId) -> bool {
-        self.pointers.is_pointed_at(area)
+        self.pointers.as_ref().is_some_and(|pointers| !pointers.objects[area.into()].is_empty())
     }
 
     /// Whether two different areas may overlap through a pointer.
     pub fn may_share_target(&self, program: &Program, a: AreaId, b: AreaId) -> bool {
-        self.pointers.may_alias(program, a, b)
+        self.pointers.as_ref().is_some_and(|pointers| pointers.may_alias(program, a, b))
     }
 
     /// Whether two different areas may overlap while a procedure runs.

@@ -22,7 +22,7 @@ pub struct Claim {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ClaimKind {
-    /// No iteration touches an element of this area that another iteration writes.
+    /// No iteration touches an element of this area that another iteration writes, under any name that may alias it.
     Independent(AreaId),
     /// No value in this area passes from one iteration to another, or from the loop to later code.
     Private(AreaId),

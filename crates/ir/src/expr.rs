@@ -1,6 +1,6 @@
 //! Expressions, which have no side effects, and the places that they read.
 
-use crate::{Span, Type, VariableId};
+use crate::{Field, Span, Type, VariableId};
 
 /// A value: a scalar, or an array if it reads an array or a section.
 #[derive(Clone, Debug)]
@@ -201,8 +201,13 @@ pub enum Part {
     Real,
     /// The imaginary part of a complex number.
     Imaginary,
-    /// Any part at all of opaque data, of any type and shape, which these values help to find.
-    Within(Vec<Expr>),
+    /// Any part at all of opaque data, of any type and shape.
+    Within {
+        /// The values that help to find it.
+        address: Vec<Expr>,
+        /// The field that it lies in, if it is just one.
+        field: Option<Field>,
+    },
 }
 
 impl Place {
@@ -235,7 +240,7 @@ impl Place {
             Some(Part::Substring { first, last }) => {
                 [first, last].into_iter().flatten().for_each(|bound| bound.reads(visit));
             }
-            Some(Part::Within(address)) => address.iter().for_each(|value| value.reads(visit)),
+            Some(Part::Within { address, .. }) => address.iter().for_each(|value| value.reads(visit)),
             Some(Part::Real | Part::Imaginary) | None => {}
         }
     }

@@ -45,5 +45,5 @@ pub use source::{Diagnostic, FileId, Location, Severity, SourceFile, Sources, Sp
 pub use statement::{Access, Action, ActionKind, Actual, Call, Statement, StatementId, StatementKind, Target};
 pub use switch::{Switch, SwitchKind};
 pub use variable::{
-    Dimension, Initial, Intent, Origin, Shape, Storage, StorageId, StorageKind, Type, Variable, VariableId,
+    Dimension, Field, Initial, Intent, Origin, Shape, Storage, StorageId, StorageKind, Type, Variable, VariableId,
 };

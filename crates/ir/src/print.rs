@@ -187,7 +187,7 @@ impl Display for Printed<'_, Place> {
         }
         match self.item.part.as_deref() {
             None => Ok(()),
-            Some(Part::Within(address)) => {
+            Some(Part::Within { address, .. }) => {
                 f.write_str("%...(")?;
                 self.list(f, address)?;
                 f.write_str(")")

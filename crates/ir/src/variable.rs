@@ -117,6 +117,23 @@ pub struct Initial {
     pub value: Expr,
 }
 
+/// A component of a record type, or one of its descriptors. It is the same in every record that has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Field {
+    /// What tells it from the program's other fields. They are numbered from 0.
+    pub number: u32,
+    /// Whether code outside the program cannot name it.
+    pub is_private: bool,
+}
+
+impl Field {
+    /// The field with this number.
+    pub fn new(number: u32, is_private: bool) -> Self {
+        Self { number, is_private }
+    }
+}
+
 /// A name for some storage.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -137,6 +154,8 @@ pub struct Variable {
     pub shape: Shape,
     /// How it relates to the source text.
     pub origin: Origin,
+    /// The field that it is of some record. Opaque data that may hold several has none.
+    pub field: Option<Field>,
     /// The construct that it is local to, if it is declared among the statements, as in a BLOCK.
     pub construct: Option<Span>,
     /// Whether it stands for the data behind a pointer, so that it may be any target.
@@ -170,6 +189,7 @@ impl Variable {
             dimensions: Vec::new(),
             shape: Shape::Explicit,
             origin: Origin::Declared,
+            field: None,
             construct: None,
             is_pointer: false,
             pointer_dimensions: 0,

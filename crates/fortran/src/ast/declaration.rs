@@ -232,6 +232,8 @@ pub(crate) struct DataValue {
 pub(crate) struct TypeDefinition {
     pub name: Identifier,
     pub access: Option<Access>,
+    /// That of the components which state none.
+    pub default_access: Option<Access>,
     pub extends: Option<Identifier>,
     /// Whether it is SEQUENCE or BIND(C), so that another definition may be the same type.
     pub sequence: bool,

@@ -21,7 +21,7 @@ mod statements;
 mod storage;
 mod values;
 
-use doall_ir::{Diagnostic, Draft, IdVec, ProcedureId, Severity, Sources, Span, StorageId, VariableId};
+use doall_ir::{Diagnostic, Draft, Field, IdVec, ProcedureId, Severity, Sources, Span, StorageId, VariableId};
 use rustc_hash::FxHashMap;
 
 pub(crate) use statements::walk;
@@ -112,6 +112,9 @@ struct Lowerer<'a> {
     nodes: IdVec<NodeId, Node>,
     /// What each variable holds.
     leaves: IdVec<VariableId, (NodeId, Facet)>,
+    fields: FxHashMap<(EntityId, Facet), Field>,
+    /// The components of the types that can be defined twice, by the names of the type and the component.
+    sequence_components: FxHashMap<(Name, Name), EntityId>,
     links: Links,
 
     scope: ScopeId,
@@ -144,6 +147,8 @@ impl<'a> Lowerer<'a> {
             common_sizes: Vec::new(),
             nodes: IdVec::new(),
             leaves: IdVec::new(),
+            fields: FxHashMap::default(),
+            sequence_components: FxHashMap::default(),
             links: Links::default(),
             scope,
             mode: Mode::Constant,

@@ -75,6 +75,8 @@ pub(super) struct Attributes {
     pub optional: bool,
     pub parameter: bool,
     pub pointer: bool,
+    /// Whether it is a component that only its module can name.
+    pub private: bool,
     pub procedure: bool,
     pub result: bool,
     pub saved: bool,
@@ -103,6 +105,8 @@ pub(super) struct Entity<'a> {
     pub unsupported: Option<&'static str>,
     /// The hidden dummy that passes the value of this local in, or out.
     pub carrier: Option<EntityId>,
+    /// For a component, the first that may be the same one. That is itself, unless its type can be defined twice.
+    pub first_alike: Option<EntityId>,
 
     pub ty: Lazy<Ty>,
     pub bounds: Lazy<Rc<[Dimension]>>,
@@ -131,6 +135,7 @@ impl<'a> Entity<'a> {
             pass: &ast::Pass::First,
             unsupported: None,
             carrier: None,
+            first_alike: None,
             ty: Lazy::Untried,
             bounds: Lazy::Untried,
             constant: Lazy::Untried,

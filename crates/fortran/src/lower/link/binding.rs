@@ -333,7 +333,7 @@ impl Lowerer<'_> {
             if is_reshaped || (self.nodes[inner].cut.is_some() && self.nodes[outer].cut.is_none()) {
                 return None;
             }
-            let mut place = self.place_within(actual, outer, facet);
+            let mut place = self.place_beside(actual, (outer, facet), (root, inner));
             if is_sequence && actual.rank() == 0 {
                 self.start_at_first_element(&mut place)?;
             }

@@ -150,7 +150,8 @@ impl Lowerer<'_> {
         pairs.sort_by_key(|&(.., facet)| facet == Facet::Data);
         let mut statements = Vec::new();
         for (to, from, facet) in pairs {
-            let (place, read) = (self.place_within(target, to, facet), self.place_within(source, from, facet));
+            let place = self.place_beside(target, (to, facet), (source.node, from));
+            let read = self.place_beside(source, (from, facet), (target.node, to));
             let [written, given] = [&place, &read].map(|place| &self.output.draft.variables[place.variable]);
             let (ty, has_inner_rank) = (written.ty, written.rank() > self.nodes[target.node].rank);
             let is_cut = self.nodes[to].cut.is_some();
@@ -189,8 +190,8 @@ impl Lowerer<'_> {
         };
         let pairs = self.leaf_pairs(pointer.node, target.node).into_iter();
         let point = |(to, from, facet)| StatementKind::Point {
-            pointer: self.place_within(pointer, to, facet),
-            target: Some(Box::new(self.place_within(target, from, facet))),
+            pointer: self.place_beside(pointer, (to, facet), (target.node, from)),
+            target: Some(Box::new(self.place_beside(target, (from, facet), (pointer.node, to)))),
         };
         pairs.map(point).collect()
     }

@@ -68,7 +68,21 @@ impl<'a> Lowerer<'a> {
         for entities in &definition.components {
             for written in &entities.entities {
                 let component = self.entities.push(Entity::new(written.name.name.clone(), written.name.span, scope));
-                self.entities[component].is.component = true;
+                let access = entities
+                    .attributes
+                    .iter()
+                    .find_map(|it| if let ast::Attribute::Access(it) = it { Some(*it) } else { None });
+                let entity = &mut self.entities[component];
+                entity.is.component = true;
+                entity.is.private =
+                    !definition.sequence && access.or(definition.default_access) == Some(ast::Access::Private);
+                entity.first_alike = Some(match definition.sequence {
+                    true => *self
+                        .sequence_components
+                        .entry((definition.name.name.clone(), entity.name.clone()))
+                        .or_insert(component),
+                    false => component,
+                });
                 self.describe_as_written(component, written);
                 self.describe(component, entities);
                 components.push(component);

@@ -244,6 +244,9 @@ impl<'a> Lowerer<'a> {
                 && !holds(target, source)
         };
         let Some((source, target)) = from.object().zip(to.object()).filter(is_plain) else {
+            let mut effects = Effects::new(ActionKind::Stateful("move_alloc".to_owned()));
+            self.note(&mut effects, from.clone(), Use::Update)?;
+            self.emit_effects(effects);
             return self.call(
                 Callable::unknown("move_alloc"),
                 vec![Argument::of(from.clone()), Argument::of(to.clone())],

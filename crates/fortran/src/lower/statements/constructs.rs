@@ -134,7 +134,7 @@ impl<'a> Lowerer<'a> {
         if let (Some(selector), Guard::Type(spec)) = (&mut selector, guard) {
             selector.ty = self.type_named_by(spec, None);
             if let (OperandKind::Object(object), Ty::Basic(_)) = (&mut selector.kind, selector.ty) {
-                object.part = Some(Box::new(Part::Within(Vec::new())));
+                object.part = Some(Box::new(Part::Within { address: Vec::new(), field: None }));
             }
         }
         self.associate(name, selector, span);

@@ -9,7 +9,7 @@ mod layout;
 mod sizes;
 mod variables;
 
-use doall_ir::{Expr, Part, Place, Span, Subscript, VariableId, define_id};
+use doall_ir::{Expr, Field, Part, Place, Span, Subscript, VariableId, define_id};
 
 use super::Lowerer;
 use super::model::{Entity, EntityId, Ty};
@@ -22,7 +22,7 @@ const PATH_LENGTH: usize = 10;
 const TREE_SIZE: usize = 20_000;
 
 /// One thing that is stored about a node. Dimensions count from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Facet {
     Lower(usize),
     Upper(usize),
@@ -88,7 +88,7 @@ impl Object {
         }
         match self.part.as_deref_mut() {
             Some(Part::Substring { first, last }) => all.extend([first, last].into_iter().flatten()),
-            Some(Part::Within(address)) => all.extend(address),
+            Some(Part::Within { address, .. }) => all.extend(address),
             _ => {}
         }
         all
@@ -205,8 +205,8 @@ impl Lowerer<'_> {
     pub(super) fn place_within(&mut self, object: &Object, node: NodeId, facet: Facet) -> Place {
         let (variable, span) = (self.leaf(node, facet), object.span);
         if self.cut_for(node, facet).is_some() {
-            let address = object.address();
-            return Place { variable, subscripts: Vec::new(), part: Some(Box::new(Part::Within(address))), span };
+            let part = Part::Within { address: object.address(), field: self.field(node, facet) };
+            return Place { variable, subscripts: Vec::new(), part: Some(Box::new(part)), span };
         }
         let rank = self.output.draft.variables[variable].rank();
         let outer = &object.subscripts[object.subscripts.len().saturating_sub(rank)..];
@@ -217,6 +217,35 @@ impl Lowerer<'_> {
         }
         let part = if (node, facet) == (object.node, Facet::Data) { object.part.clone() } else { None };
         Place { variable, subscripts, part, span }
+    }
+
+    /// As [`Self::place_within`], for the leaf that goes with the leaf at `partner` of a record at `top`. Past a cut,
+    /// only the partner can tell which field is meant.
+    pub(super) fn place_beside(
+        &mut self,
+        object: &Object,
+        (node, facet): (NodeId, Facet),
+        (top, partner): (NodeId, NodeId),
+    ) -> Place {
+        let mut place = self.place_within(object, node, facet);
+        if let Some(Part::Within { field, .. }) = place.part.as_deref_mut()
+            && partner != top
+            && self.cut_for(node, facet).is_some()
+        {
+            *field = self.cut_for(partner, facet).is_none().then(|| self.field(partner, facet)).flatten();
+        }
+        place
+    }
+
+    /// The field that a facet of a node is, unless the node is no component or the facet is the rest of a record.
+    pub(super) fn field(&mut self, node: NodeId, facet: Facet) -> Option<Field> {
+        let component = self.nodes[node].entity;
+        let key = (self.entities[component].first_alike?, facet);
+        let is_one = facet != Facet::Data || matches!(self.stored_type(component), Ty::Basic(_));
+        // Text that could not be read may name any component.
+        let is_private = self.entities[component].is.private && !self.links.has_lost_calls;
+        let next = Field::new(self.fields.len() as u32, is_private);
+        is_one.then(|| *self.fields.entry(key).or_insert(next))
     }
 
     /// Reads a descriptor of an object, or of a node above it.

@@ -38,6 +38,7 @@ impl Lowerer<'_> {
 
         let mut variable = Variable::new(self.leaf_name(node, facet), ty, storage, self.entities[root].span);
         (variable.offset, variable.dimensions, variable.shape) = (offset, dimensions, shape);
+        variable.field = if is_cut { None } else { self.field(node, facet) };
         let Entity { is, intent, scope, location, .. } = self.entities[root];
         let holders = || {
             holder

@@ -129,11 +129,13 @@ impl<'a> Lowerer<'a> {
             OperandKind::Object(mut object) => {
                 object.part = Some(Box::new(match object.part.map(|outer| *outer) {
                     None => part,
-                    Some(Part::Within(address)) => Part::Within([address, bounds].concat()),
-                    Some(Part::Substring { first, last }) => {
-                        Part::Within(first.into_iter().chain(last).chain(bounds).collect())
+                    Some(Part::Within { address, field }) => {
+                        Part::Within { address: [address, bounds].concat(), field }
                     }
-                    Some(_) => Part::Within(bounds),
+                    Some(Part::Substring { first, last }) => {
+                        Part::Within { address: first.into_iter().chain(last).chain(bounds).collect(), field: None }
+                    }
+                    Some(_) => Part::Within { address: bounds, field: None },
                 }));
                 Ok(Operand::of_object(Object { span, is_whole: false, ..object }, Ty::Basic(ty)))
             }

@@ -61,7 +61,7 @@ pub(in crate::lower) fn size(value: &Expr) -> usize {
             });
             let in_part = match place.part.as_deref() {
                 Some(Part::Substring { first, last }) => first.iter().chain(last).map(size).sum(),
-                Some(Part::Within(address)) => address.iter().map(size).sum(),
+                Some(Part::Within { address, .. }) => address.iter().map(size).sum(),
                 _ => 0,
             };
             in_subscripts.sum::<usize>() + in_part

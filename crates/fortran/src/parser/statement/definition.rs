@@ -60,7 +60,15 @@ impl Cursor<'_> {
         // Each parameter is declared again among the components.
         self.after("(", |cursor| cursor.list_until(")", Self::name))?;
         let (components, bindings) = (Vec::new(), Vec::new());
-        Ok(Role::Type(Box::new(TypeDefinition { name, access, extends, sequence, components, bindings })))
+        Ok(Role::Type(Box::new(TypeDefinition {
+            name,
+            access,
+            default_access: None,
+            extends,
+            sequence,
+            components,
+            bindings,
+        })))
     }
 
     fn specific_bindings(&mut self) -> Parse<Vec<Binding>> {

@@ -35,7 +35,12 @@ impl Parser<'_> {
                             definition.components.push(components);
                             continue;
                         }
-                        Declaration::DefaultAccess(_) => continue,
+                        Declaration::DefaultAccess(access) => {
+                            if context == Context::Body {
+                                definition.default_access = Some(access);
+                            }
+                            continue;
+                        }
                         declaration => declaration.into(),
                     },
                     role => role,
