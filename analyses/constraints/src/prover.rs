@@ -71,10 +71,22 @@ impl<'a> Prover<'a> {
 
     /// Whether a set certainly has no point in any run.
     pub fn refutes(&self, set: &Atoms) -> bool {
-        let is_void = |case: &Polyhedron<Atom>| {
-            self.with_products(case).pieces().iter().all(|case| self.refutes_each_exponent(case))
-        };
-        set.pieces().iter().all(|piece| self.cases(piece).pieces().iter().all(is_void))
+        set.pieces().iter().all(|piece| {
+            let (start, facts) = self.with_convex_facts(piece);
+            !self.survives(&start, &facts) && split(start, &facts).pieces().iter().all(|case| self.is_void(case))
+        })
+    }
+
+    fn is_void(&self, case: &Polyhedron<Atom>) -> bool {
+        let (start, facts) = (Set::from(case.clone()), self.products(case));
+        let survivor = (facts.len() > 1).then(|| first_case(&start, &facts)).flatten();
+        survivor.is_none_or(|it| self.refutes_each_exponent(&it))
+            && split(start, &facts).pieces().iter().all(|case| self.refutes_each_exponent(case))
+    }
+
+    /// Whether the first case that all the facts allow has a point. Most sets have one, and this spares the other cases.
+    fn survives(&self, start: &Atoms, facts: &[Atoms]) -> bool {
+        facts.len() > 1 && first_case(start, facts).is_some_and(|case| !self.is_void(&case))
     }
 
     /// Where the exponent of a power takes few values, each is tried: the powers are then constants.
@@ -98,32 +110,30 @@ impl<'a> Prover<'a> {
 
     /// A set with the same points in every run, and with what is known added to its constraints.
     pub fn narrow(&self, set: &Atoms) -> Atoms {
-        let cases = set.pieces().iter().flat_map(|piece| self.cases(piece).pieces().to_vec());
-        cases.fold(Set::empty(set.rank()), |all, case| all.union(&self.with_products(&case)))
+        let mut all = Set::empty(set.rank());
+        for (start, facts) in set.pieces().iter().map(|piece| self.with_convex_facts(piece)) {
+            for case in split(start, &facts).pieces() {
+                all = all.union(&split(case.clone().into(), &self.products(case)));
+            }
+        }
+        all
     }
 
-    fn cases(&self, piece: &Polyhedron<Atom>) -> Atoms {
-        let mut cases = Set::from_pieces(piece.rank(), [piece.clone()]);
-        if cases.pieces().is_empty() || piece.params().is_empty() {
-            return cases;
-        }
-        let mut facts = self.relevant(piece.params().to_vec());
+    /// A polyhedron with the facts about it that have one case, and the facts that have more.
+    fn with_convex_facts(&self, piece: &Polyhedron<Atom>) -> (Atoms, Vec<Atoms>) {
+        let mut facts = if piece.params().is_empty() { Vec::new() } else { self.relevant(piece.params().to_vec()) };
         facts.sort_by_key(|fact| fact.pieces().len());
-        let (convex, splitting) =
-            facts.split_at(facts.partition_point(|fact| fact.pieces().len() == 1 || fact.pieces().is_empty()));
-        if !convex.is_empty() {
-            let pieces = convex.iter().map(|fact| fact.pieces().first().cloned().unwrap_or(Polyhedron::empty(0)));
-            cases = Set::from_pieces(piece.rank(), [pieces.fold(piece.clone(), |all, fact| all.intersect(&fact))]);
-        }
-        split(cases, splitting)
+        let splitting = facts.split_off(facts.partition_point(|fact| fact.pieces().len() <= 1));
+        let convex = facts.iter().map(|fact| fact.pieces().first().cloned().unwrap_or(Polyhedron::empty(0)));
+        (piece.intersect_all(&convex.collect::<Vec<_>>()).into(), splitting)
     }
 
-    fn with_products(&self, case: &Polyhedron<Atom>) -> Atoms {
+    fn products(&self, case: &Polyhedron<Atom>) -> Vec<Atoms> {
         let mut facts = if self.multiplies && case.params().len() <= MAX_FACTORS { products(case) } else { Vec::new() };
         let new: BTreeSet<_> =
             facts.iter().flat_map(Atoms::params).filter(|atom| !case.params().contains(atom)).collect();
         facts.extend(new.iter().filter_map(definition).map(|it| it.cases));
-        split(case.clone().into(), &facts)
+        facts
     }
 
     /// The definitions, conditions and lemmas that bear on some atoms, directly or through each other.
@@ -150,6 +160,13 @@ impl<'a> Prover<'a> {
         facts.extend(new.iter().filter_map(definition).map(|it| it.cases).chain(lemmas));
         facts
     }
+}
+
+/// The case that takes the first possible piece of each fact in turn, if that never comes to a dead end.
+fn first_case(start: &Atoms, facts: &[Atoms]) -> Option<Polyhedron<Atom>> {
+    facts.iter().try_fold(start.pieces().first()?.clone(), |case, fact| {
+        fact.pieces().iter().map(|piece| case.intersect(piece)).find(|it| !it.is_empty().is_yes())
+    })
 }
 
 /// Intersects with each fact in turn, but for those that would make too many cases.

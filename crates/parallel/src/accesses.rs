@@ -1,9 +1,11 @@
 //! The single accesses behind a summary. They are looked up only when a summary shows a dependence.
 
+use std::cell::{LazyCell, OnceCell};
+
 use doall_array_summaries::{Route, Touch};
 use doall_constraints::Atoms;
 use doall_framework::{InstanceId, Point, Site, Zones};
-use doall_ir::{Access, AreaId};
+use doall_ir::{Access, AreaId, BlockId};
 use doall_mod_ref::{Sought, Trace, Use, find_in_callee};
 use doall_sets::{May, Set};
 use doall_symbolic::Atom;
@@ -21,44 +23,79 @@ struct Found<'a> {
     at: Point,
     touch: Touch<'a>,
     site: Option<Site<'a>>,
+    /// What it reads and writes in one iteration of the loop that is tested.
+    swept: [OnceCell<Atoms>; 2],
 }
 
-impl Found<'_> {
+type Later<'t, T> = LazyCell<T, Box<dyn FnOnce() -> T + 't>>;
+
+fn later<'t, T>(work: impl FnOnce() -> T + 't) -> Later<'t, T> {
+    LazyCell::new(Box::new(work))
+}
+
+impl<'a> Found<'a> {
+    fn new(at: Point, touch: Touch<'a>, site: Option<Site<'a>>) -> Self {
+        Self { at, touch, site, swept: Default::default() }
+    }
+
+    fn has(&self, kind: Use) -> bool {
+        !self.elements(kind).set().pieces().is_empty()
+    }
+
     fn elements(&self, kind: Use) -> &May<Atom> {
         if kind == Use::Write { &self.touch.sections.write } else { &self.touch.sections.read }
     }
 }
 
 impl<'a> LoopTest<'a> {
-    fn accesses(&self, clone: &Iterations<'a>, area: AreaId) -> Vec<Found<'a>> {
+    /// The uses of an area, block by block. Each block is looked into when it is first needed.
+    fn accesses<'t>(&'t self, clone: &'t Iterations<'a>, area: AreaId) -> Vec<Later<'t, Vec<Found<'a>>>> {
+        let may_use = |&block: &BlockId| {
+            let mut is_used = false;
+            for (_, statement) in clone.cx.procedure.statements_of(block) {
+                statement.accesses(|access| match access {
+                    Access::Read(place) | Access::Write(place) | Access::MayWrite(place) => {
+                        is_used |= self.area_of(place.variable) == area;
+                    }
+                    Access::Globals => {}
+                });
+                is_used |= statement.as_call().is_some();
+            }
+            is_used
+        };
+        self.blocks
+            .iter()
+            .copied()
+            .filter(may_use)
+            .map(|block| later(move || self.accesses_in(clone, area, block)))
+            .collect()
+    }
+
+    fn accesses_in(&self, clone: &Iterations<'a>, area: AreaId, block: BlockId) -> Vec<Found<'a>> {
         let (cx, summaries) = (clone.cx, &self.tester.summaries);
         let (problem, mut all) = (summaries.problem(), Vec::new());
-        for &block in &self.blocks {
-            let Some(mut values) = problem.values(cx).before_block(block) else { continue };
-            for site in summaries.clones().sites_at(cx, block) {
-                let touches = summaries.transfers().of_call(site.callee.instance).into_iter();
-                let touches = touches.flat_map(|callee| problem.call_touches(&site, &values, callee, |it| it == area));
-                all.extend(touches.map(|touch| Found { at: site.at, touch, site: Some(site) }));
-            }
-            for (statement, it) in cx.procedure.statements_of(block) {
-                let at = Point { block, statement };
-                all.extend(problem.touches(cx, &values, it, |it| it == area).into_iter().map(|touch| Found {
-                    at,
-                    touch,
-                    site: None,
-                }));
-                values.execute(at, it);
-            }
+        let Some(mut values) = problem.values(cx).before_block(block) else { return all };
+        for site in summaries.clones().sites_at(cx, block) {
+            let touches = summaries.transfers().of_call(site.callee.instance).into_iter();
+            let touches = touches.flat_map(|callee| problem.call_touches(&site, &values, callee, |it| it == area));
+            all.extend(touches.map(|touch| Found::new(site.at, touch, Some(site))));
+        }
+        for (statement, it) in cx.procedure.statements_of(block) {
+            let at = Point { block, statement };
+            all.extend(
+                problem.touches(cx, &values, it, |it| it == area).into_iter().map(|touch| Found::new(at, touch, None)),
+            );
+            values.execute(at, it);
         }
         all
     }
 
     /// The elements that an access touches in one iteration of this loop, over all those of the loops between.
-    fn in_iteration(&self, clone: &Iterations<'a>, access: &Found<'_>, kind: Use) -> Atoms {
+    fn in_iteration<'f>(&self, clone: &Iterations<'a>, access: &'f Found<'_>, kind: Use) -> &'f Atoms {
         let procedure = clone.cx.procedure;
         let between = procedure.nest(procedure.blocks[access.at.block].within).take_while(|&id| id != self.id);
         let swept = |set, id| self.tester.summaries.problem().sweep(clone.cx, id).may(&set);
-        between.fold(access.elements(kind).clone(), swept).into_set()
+        access.swept[kind as usize].get_or_init(|| between.fold(access.elements(kind).clone(), swept).into_set())
     }
 
     fn trace(&self, access: &Found<'_>, kind: Use) -> Option<Trace> {
@@ -114,20 +151,22 @@ impl<'a> LoopTest<'a> {
     ) -> Option<(Option<Trace>, Option<Trace>)> {
         let (accesses, exposed) = (self.accesses(clone, area), clone.sections(area)?.exposed.set());
         let is_all_exposed = exposed == clone.sections(area)?.read.set();
-        let side = |kind: Use| {
-            let of_kind = accesses.iter().filter(|access| !access.elements(kind).set().pieces().is_empty());
-            let elements = move |access| {
-                let elements = self.in_iteration(clone, access, kind);
-                if kind == Use::Read && !is_all_exposed { elements.intersect(exposed) } else { elements }
-            };
-            of_kind.map(|access| (access, std::cell::LazyCell::new(move || elements(access)))).collect::<Vec<_>>()
+        let side = |kind| accesses.iter().flat_map(|block| block.iter()).filter(move |access| access.has(kind));
+        let elements = |access, kind| {
+            let elements = self.in_iteration(clone, access, kind);
+            if kind == Use::Read && !is_all_exposed { elements.intersect(exposed) } else { elements.clone() }
         };
-        let kinds = kind.sides(Use::Write, Use::Read);
-        let (earlier, later) = (side(kinds.0), side(kinds.1));
-        let mut pairs =
-            later.iter().flat_map(|second| earlier.iter().map(move |first| (first, second))).take(MAX_PAIRS);
-        let (first, second) = pairs.find(|(first, second)| clone.may_meet(&first.1, &second.1))?;
-        Some((self.trace(first.0, kinds.0), self.trace(second.0, kinds.1)))
+        let (kinds, mut tries) = (kind.sides(Use::Write, Use::Read), MAX_PAIRS);
+        for second in side(kinds.1) {
+            let later = elements(second, kinds.1);
+            for first in side(kinds.0).filter(|_| !later.pieces().is_empty()) {
+                tries = tries.checked_sub(1)?;
+                if clone.may_meet(&elements(first, kinds.0), &later) {
+                    return Some((self.trace(first, kinds.0), self.trace(second, kinds.1)));
+                }
+            }
+        }
+        None
     }
 
     /// A reduction of some elements of an array whose other elements the loop uses independently (section 6.2).
@@ -137,28 +176,43 @@ impl<'a> LoopTest<'a> {
         let mut only = Vec::new();
         for clone in &self.clones {
             let rank = self.program[area].rank;
-            let (mut updated, mut writes, mut reads) = (Set::empty(rank), Set::empty(rank), Set::empty(rank));
-            for group in self.accesses(clone, area).chunk_by(|a, b| a.at == b.at) {
+            let (mut updated, mut others) = (Vec::new(), Vec::new());
+            let is_apart = |updated: &Atoms, other: &Atoms| {
+                !clone.may_exist(&updated.intersect(other))
+                    && !clone.may_meet(updated, other)
+                    && !clone.may_meet(other, updated)
+            };
+            let accesses = self.accesses(clone, area);
+            for group in accesses.iter().flat_map(|block| block.chunk_by(|a, b| a.at == b.at)) {
                 let statement = &clone.cx.procedure.statements[group[0].at.statement];
                 let update = self.tester.reductions.problem().update(self.procedure, group[0].at.statement);
                 let update = update.filter(|it| it.companions.is_empty() && self.area_of(it.place.variable) == area);
                 let mut own = update.map(|update| update.accesses(statement));
                 only.extend(update.map(|update| update.assignment));
+                let known = (updated.len(), others.len());
                 for access in group {
-                    let [written, read] = [Use::Write, Use::Read].map(|kind| self.in_iteration(clone, access, kind));
-                    match access.touch.route {
-                        Route::Access(it) if own.as_mut().is_some_and(|own| own.take(it)) => {
-                            updated = updated.union(&written).coalesce()
-                        }
-                        _ => (writes, reads) = (writes.union(&written).coalesce(), reads.union(&read).coalesce()),
+                    let is_own =
+                        matches!(access.touch.route, Route::Access(it) if own.as_mut().is_some_and(|own| own.take(it)));
+                    let kinds = [Use::Write, Use::Read].into_iter().filter(|&kind| access.has(kind));
+                    match is_own {
+                        true => updated.extend(access.has(Use::Write).then_some(access)),
+                        false => others.extend(kinds.map(|kind| (access, kind))),
                     }
                 }
+                // Most such loops soon use an updated element otherwise, so each pair is tested when it is found.
+                for (at, update) in updated.iter().enumerate() {
+                    let new = &others[if at < known.0 { known.1 } else { 0 }..];
+                    let written = || self.in_iteration(clone, update, Use::Write);
+                    new.iter()
+                        .all(|&(other, kind)| is_apart(written(), self.in_iteration(clone, other, kind)))
+                        .then_some(())?;
+                }
             }
-            let others = writes.union(&reads);
-            let is_apart = !clone.may_exist(&updated.intersect(&others))
-                && !clone.may_meet(&updated, &others)
-                && !clone.may_meet(&others, &updated);
-            (is_apart && clone.is_independent(&writes, &reads)).then_some(())?;
+            let all = |wanted| {
+                let sets = others.iter().filter(|it| it.1 == wanted).map(|it| self.in_iteration(clone, it.0, wanted));
+                sets.fold(Set::empty(rank), |all, set| all.union(set).coalesce())
+            };
+            clone.is_independent(&all(Use::Write), &all(Use::Read)).then_some(())?;
         }
         only.sort_unstable();
         only.dedup();

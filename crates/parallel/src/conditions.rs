@@ -9,6 +9,7 @@ use doall_framework::{Component, Preset};
 use doall_ir::{AreaId, Operator, Origin, Shape, Type, VariableId, ZoneId};
 use doall_sets::{Constraint, May, Polyhedron, Relation, Set};
 use doall_symbolic::{Atom, Binding, Inverse, Named, Op, Poly};
+use rustc_hash::FxHashMap;
 
 use crate::arrays::Dependence;
 use crate::formula::{Formulas, may_trap};
@@ -22,6 +23,9 @@ pub const RUNTIME_TESTS: Component =
 
 /// The most comparisons in all the tests of a loop.
 const MAX_COMPARISONS: usize = 64;
+
+/// The most polyhedra that the inputs may fall into. More would make too many comparisons.
+const MAX_CASES: usize = 100;
 
 /// A condition that fails whenever loops have this many iterations is not worth testing.
 const MANY_ITERATIONS: i64 = 4;
@@ -175,7 +179,8 @@ impl<'t, 'a> Search<'t, 'a> {
 
     /// Adds a test against some inputs. `None` if then nothing of `worth` is left.
     fn exclude(&mut self, bad: &Atoms, worth: &Atoms) -> Option<()> {
-        let rest = self.good.subtract(bad).ok()?;
+        (self.bad.len() + bad.pieces().len() <= MAX_CASES).then_some(())?;
+        let rest = self.good.subtract(bad).ok().filter(|rest| rest.pieces().len() <= MAX_CASES)?;
         self.clone.may_exist(&rest.intersect(worth)).then_some(())?;
         self.bad.extend_from_slice(bad.pieces());
         self.good = rest.coalesce();
@@ -286,12 +291,14 @@ impl<'t, 'a> Search<'t, 'a> {
         let (test, clone) = (self.test, self.clone);
         let formulas = Formulas { program: test.program, procedure: test.procedure, id: test.id, unknowns };
         let repeats = clone.common(&Set::universe(0), &Set::universe(0));
-        let is_news = |constraint: &Constraint<Atom>| {
-            let alone = Set::from(Polyhedron::universe(0).constrained([constraint.clone()]));
-            repeats.subtract(&alone).map_or(true, |otherwise| clone.may_exist(&otherwise))
+        let mut known = FxHashMap::default();
+        let mut is_news = |constraint: &Constraint<Atom>| {
+            *known.entry(Polyhedron::universe(0).constrained([constraint.clone()])).or_insert_with_key(|alone| {
+                repeats.subtract(&alone.clone().into()).map_or(true, |otherwise| clone.may_exist(&otherwise))
+            })
         };
         let plainer = |piece: &Polyhedron<Atom>| {
-            let kept = piece.remove_redundant().constraints().filter(is_news).collect::<Vec<_>>();
+            let kept = piece.remove_redundant().constraints().filter(&mut is_news).collect::<Vec<_>>();
             if kept.is_empty() { piece.clone() } else { Polyhedron::universe(0).constrained(kept) }
         };
         let bad = Set::from_pieces(0, self.bad.iter().map(plainer)).coalesce();

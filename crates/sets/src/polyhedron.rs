@@ -118,6 +118,18 @@ impl<P: Parameter> Polyhedron<P> {
         space.lower(space.lift(self).conjoin(&space.lift(other)).normalized())
     }
 
+    /// The points that are also in each of `others`. Ranks are as for [`intersect`](Self::intersect).
+    #[must_use]
+    pub fn intersect_all(&self, others: &[Self]) -> Self {
+        if let [] | [_] = others {
+            return others.iter().fold(self.clone(), |all, other| all.intersect(other));
+        }
+        let rank = others.iter().fold(self.rank(), |rank, other| joint_rank(rank, other.rank()));
+        let space = Space::of(rank, others.iter().chain([self]));
+        let all = others.iter().fold(space.lift(self).into_owned(), |all, other| all.conjoin(&space.lift(other)));
+        space.lower(all.normalized())
+    }
+
     /// Whether no point is in both, whatever the parameters are. Ranks are as for [`intersect`](Self::intersect).
     pub fn is_disjoint(&self, other: &Self) -> Answer {
         record!("disjoint", [self.clone()], [other.clone()]);
