@@ -21,12 +21,13 @@ mod touch;
 use std::sync::Arc;
 
 use doall_framework::{Analysis, Component, Context, InstanceId, Preset, Result, Session, Transfers};
-use doall_ir::{AreaId, LoopId, Program};
+use doall_ir::{AreaId, LoopId, ProcedureId, Program};
 
 pub use overlaps::{Offsets, Overlap, Overlaps};
 pub use problem::ArraySummaries;
 pub use reshape::Reshape;
 pub use sections::Sections;
+pub use selection::is_large_library;
 pub use shape::ArrayShape;
 pub use show::in_source_terms;
 pub use summary::{Hazard, Summary};
@@ -102,6 +103,12 @@ impl Summaries {
     /// One whole iteration of a loop, if there can be one.
     pub fn of_iteration(&self, clone: InstanceId, id: LoopId) -> Option<&Summary> {
         self.transfers.of_loop(clone, id)?.body()
+    }
+
+    /// Whether a loop's summaries leave its areas out. In a [large library](is_large_library) they do if the loop has no
+    /// count, may be left early, or calls a large procedure with side effects.
+    pub fn skips(&self, procedure: ProcedureId, id: LoopId) -> bool {
+        self.problem().selection.skips(procedure, id)
     }
 
     /// Whether summaries speak of an area: every array, and the scalars that plain liveness leaves in doubt.

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use doall_aliases::{Aliases, Aliasing};
-use doall_framework::{Analysis, Context, Describe, Fact, Inheritance, Inherited, Result, Session, Site};
+use doall_framework::{Analysis, Collected, Context, Describe, Fact, Inheritance, Inherited, Result, Session, Site};
 use doall_ir::{Actual, AreaId, ProcedureId, Program, Shape};
+use doall_mod_ref::ModRef;
 use doall_symbolic::{Evaluator, InClone, Names, Poly, Symbolic, SymbolicValues};
 
 use crate::ArrayShape;
+use crate::problem::changes;
 
 /// The most distances that are kept for a pair.
 const MAX_DISTANCES: usize = 4;
@@ -27,7 +29,7 @@ pub struct Overlap {
 pub struct Offsets(Arc<[Overlap]>);
 
 impl Offsets {
-    /// Each pair that may overlap.
+    /// Each pair that may overlap, and of which the procedure may write one.
     pub fn all(&self) -> &[Overlap] {
         &self.0
     }
@@ -45,6 +47,7 @@ impl Offsets {
 pub struct Overlaps {
     values: Arc<SymbolicValues>,
     aliasing: Arc<Aliasing>,
+    effects: Arc<Collected<ModRef>>,
 }
 
 impl Analysis for Overlaps {
@@ -55,7 +58,10 @@ impl Analysis for Overlaps {
     fn run(session: &Session) -> Result<Self::Output> {
         let values = session.get::<Symbolic>()?;
         let clones = values.clones().clone();
-        session.inherit(Overlaps { values, aliasing: session.get::<Aliases>()? }, &clones)
+        session.inherit(
+            Overlaps { values, aliasing: session.get::<Aliases>()?, effects: session.get::<ModRef>()? },
+            &clones,
+        )
     }
 }
 
@@ -122,7 +128,9 @@ impl Inherited for Overlaps {
             };
             Some(Overlap { areas, distances: bases.and_then(|bases| bases.into_iter().map(distance).collect()) })
         };
-        Some(Offsets(self.aliasing.pairs(site.callee.id).filter_map(overlap).collect()))
+        let effects = self.effects.of_procedure(site.callee.id);
+        let is_written = |&(a, b): &(AreaId, AreaId)| changes(program, effects, a) || changes(program, effects, b);
+        Some(Offsets(self.aliasing.pairs(site.callee.id).filter(is_written).filter_map(overlap).collect()))
     }
 }
 

@@ -109,7 +109,7 @@ impl ArraySummaries {
 
     /// Which areas matter in a block: those that callers will look at, and those that its own nest may change.
     fn matters<'a>(&'a self, cx: Context<'a>, block: BlockId) -> impl Fn(AreaId) -> bool + 'a {
-        let outermost = cx.procedure.nest(cx.procedure.blocks[block].within).last();
+        let outermost = self.selection.outermost(cx.program, cx.id, block);
         let nest = outermost.and_then(|id| self.effects.of_loop(cx.id, id));
         move |area| {
             let may_change = |nest: &Effects| {
@@ -171,7 +171,7 @@ impl ArraySummaries {
     }
 }
 
-fn changes(program: &Program, effects: &Effects, area: AreaId) -> bool {
+pub(crate) fn changes(program: &Program, effects: &Effects, area: AreaId) -> bool {
     program[area].zones().any(|zone| effects.modified.listed().contains(zone))
 }
 
@@ -228,7 +228,9 @@ impl BottomUp for ArraySummaries {
 
     fn iters(&self, cx: Context<'_>, id: LoopId, body: &Summary) -> Option<Summary> {
         let (sweep, mut body) = (self.sweep(cx, id), body.clone());
-        body.areas.retain(|entry| cx.procedure.loops[id].parent.is_some() || self.outlives_loops(cx, entry.0));
+        let is_inner =
+            self.selection.outermost(cx.program, cx.id, cx.procedure.loops[id].header).is_some_and(|it| it != id);
+        body.areas.retain(|entry| is_inner || self.outlives_loops(cx, entry.0));
         // With no counter, the test that each iteration passes is all that bounds them.
         let test = body.guard().filter(|_| cx.procedure.loops[id].counter.is_none());
         let repeated = |body: &Sections| match test {

@@ -3,7 +3,8 @@
 use doall_aliases::Aliasing;
 use doall_framework::{Collected, Zones};
 use doall_ir::{
-    Actual, AreaId, CallSite, Destination, IdVec, LoopId, Origin, ProcedureId, Program, StorageKind, ZoneId,
+    Actual, AreaId, BlockId, CallSite, Destination, IdSet, IdVec, LoopId, Origin, ProcedureId, Program, StorageKind,
+    ZoneId,
 };
 use doall_liveness::{LiveZones, of_iteration, unset_locals};
 use doall_mod_ref::ModRef;
@@ -12,6 +13,8 @@ use doall_reductions::Reductions;
 pub(crate) struct Selection {
     covered: IdVec<AreaId, bool>,
     needs: IdVec<ProcedureId, Need>,
+    /// The loops whose arrays are not looked at.
+    skipped: IdSet<(ProcedureId, LoopId)>,
 }
 
 /// How much of a whole procedure is summarized, besides its loops.
@@ -27,6 +30,16 @@ pub(crate) enum Need {
 /// many statements on, its arrays are not worth summarizing for them.
 const LARGE_PROCEDURE: usize = 40;
 
+/// A library with more statements than this is [large](is_large_library).
+const LARGE_LIBRARY: usize = 10_000;
+
+/// Whether a program is a library so large that only what can decide a verdict is computed for it.
+pub fn is_large_library(program: &Program) -> bool {
+    let procedures = program.procedures().values();
+    !procedures.iter().any(|it| it.is_main)
+        && procedures.iter().map(|it| it.statements.len()).sum::<usize>() > LARGE_LIBRARY
+}
+
 /// The analyses that the choice rests on.
 pub(crate) struct Scalars<'a> {
     pub(crate) effects: &'a Collected<ModRef>,
@@ -41,11 +54,22 @@ impl Selection {
             program[area.variables[0]].origin != Origin::Temporary || program[area.storage].is_dummy()
         };
         let mut covered = program.memory().areas().map(|area| is_own(area) && (!area.is_scalar() || is_exhaustive));
+        let is_hopeless = |id: ProcedureId| {
+            let is_large = program[id].statements.len() >= LARGE_PROCEDURE;
+            is_large && program.call_graph().is_open(id) && !scalars.effects.of_procedure(id).side_effects.is_empty()
+        };
+        let skips = !is_exhaustive && is_large_library(program);
+        let skipped = if skips { serial_anyway(program, is_hopeless) } else { IdSet::new() };
         let mut needs = program.procedures().map(|_| if is_exhaustive { Need::Everything } else { Need::Nothing });
         for (id, procedure) in program.procedures().iter() {
             let modified = &scalars.effects.of_procedure(id).modified;
             let unset = unset_locals(scalars.live, program, id).filter(|zone| modified.contains(program, zone));
-            let mut doubtful: Vec<_> = procedure.loops.ids().flat_map(|it| scalars.doubtful(program, id, it)).collect();
+            let mut doubtful: Vec<_> = procedure
+                .loops
+                .ids()
+                .filter(|&it| !skipped.contains((id, it)))
+                .flat_map(|it| scalars.doubtful(program, id, it))
+                .collect();
             if !procedure.is_main {
                 doubtful.extend(unset.listed().iter());
                 if scalars.is_any_set_in_a_loop(program, id, &unset) {
@@ -58,12 +82,8 @@ impl Selection {
             }
         }
         let graph = program.call_graph();
-        let is_hopeless = |id: ProcedureId| {
-            let is_large = program[id].statements.len() >= LARGE_PROCEDURE;
-            is_large && graph.is_open(id) && !scalars.effects.of_procedure(id).side_effects.is_empty()
-        };
         for component in graph.components().iter().rev() {
-            let asks = |site: &CallSite| match program[site.caller].blocks[site.block].within {
+            let asks = |site: &CallSite| match outermost(program, &skipped, site.caller, site.block) {
                 Some(_) => Need::Everything,
                 None if needs[site.caller] == Need::Locals && passes_local(program, site) => Need::Everything,
                 None => needs[site.caller],
@@ -76,21 +96,53 @@ impl Selection {
                 .iter()
                 .for_each(|&id| needs[id] = needs[id].max(if is_hopeless(id) { need.min(Need::Locals) } else { need }));
         }
-        Self { covered, needs }
+        Self { covered, needs, skipped }
     }
 
     /// These areas, in every procedure.
     pub(crate) fn of(program: &Program, covered: IdVec<AreaId, bool>) -> Self {
-        Self { covered, needs: program.procedures().map(|_| Need::Everything) }
+        Self { covered, needs: program.procedures().map(|_| Need::Everything), skipped: IdSet::new() }
     }
 
     pub(crate) fn covers(&self, area: AreaId) -> bool {
         self.covered[area]
     }
 
+    pub(crate) fn skips(&self, procedure: ProcedureId, id: LoopId) -> bool {
+        self.skipped.contains((procedure, id))
+    }
+
+    /// The outermost loop around a block whose arrays are looked at.
+    pub(crate) fn outermost(&self, program: &Program, procedure: ProcedureId, block: BlockId) -> Option<LoopId> {
+        outermost(program, &self.skipped, procedure, block)
+    }
+
     pub(crate) fn need(&self, procedure: ProcedureId) -> Need {
         self.needs[procedure]
     }
+}
+
+fn outermost(
+    program: &Program,
+    skipped: &IdSet<(ProcedureId, LoopId)>,
+    id: ProcedureId,
+    block: BlockId,
+) -> Option<LoopId> {
+    program[id].nest(program[id].blocks[block].within).filter(|&it| !skipped.contains((id, it))).last()
+}
+
+/// The loops that have no count, may be left early, or call a procedure that is hopeless.
+fn serial_anyway(program: &Program, is_hopeless: impl Fn(ProcedureId) -> bool) -> IdSet<(ProcedureId, LoopId)> {
+    let mut found = Vec::new();
+    for (id, procedure) in program.procedures().iter() {
+        let is_irregular = |&it: &LoopId| {
+            procedure.loops[it].counter.is_none() || program.regions(id).early_exit(procedure, it).is_some()
+        };
+        let calls = program.call_graph().calls_from(id).iter().filter(|site| is_hopeless(site.callee));
+        let calling = calls.flat_map(|site| procedure.nest(procedure.blocks[site.block].within));
+        found.extend(procedure.loops.ids().filter(is_irregular).chain(calling).map(|it| (id, it)));
+    }
+    found.into_iter().collect()
 }
 
 /// Whether a call can reach a local of its caller.

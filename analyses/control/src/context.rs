@@ -108,7 +108,7 @@ impl Controls {
 /// Where a node of a region may lead, with the condition of each way.
 fn ways_out(program: &Program, id: ProcedureId, node: &doall_ir::Node) -> Vec<(Destination, Option<Condition>)> {
     let (procedure, regions, block) = (&program[id], program.regions(id), node.block);
-    let Some((inner, body)) = node.inner.and_then(|it| Some((it, regions.of_loop(it)?))) else {
+    let Some(inner) = node.inner else {
         let condition = |guard| match guard {
             Guard::Test { statement, outcome, .. } => Some(Condition::Test { block, statement, outcome }),
             Guard::Iterates(id) => Some(Condition::Iterates(id)),
@@ -116,10 +116,7 @@ fn ways_out(program: &Program, id: ProcedureId, node: &doall_ir::Node) -> Vec<(D
         };
         return procedure.edges(block).into_iter().map(|(to, guard)| (to, guard.and_then(condition))).collect();
     };
-    let mut exits: Vec<_> = regions.blocks(body).flat_map(|it| procedure.edges(it)).map(|edge| edge.0).collect();
-    exits.retain(|&to| !matches!(to, Destination::Block(next) if procedure.is_within(next, inner)));
-    exits.sort_unstable();
-    exits.dedup();
+    let mut exits = regions.exits(procedure, inner);
     exits.extend(exits.is_empty().then_some(Destination::Halt));
     let leaves = |to| if let Destination::Block(next) = to { Some(Condition::Leaves(inner, next)) } else { None };
     exits.into_iter().map(|to| (to, leaves(to))).collect()

@@ -67,7 +67,8 @@ impl<'a> Steps<'a> {
         let edge = |(destination, guard)| Edge { to: 0, destination: Some(destination), guard };
         let step = |action, span, edges| Step { action, block, span, edges, entries: 0 };
         if let Some(id) = node.inner {
-            let edges = exits(cx, id).into_iter().map(|to| edge((to, None))).collect();
+            let edges =
+                cx.program.regions(cx.id).exits(cx.procedure, id).into_iter().map(|to| edge((to, None))).collect();
             return self.all.push(step(Action::Loop(id), Some(procedure.loops[id].span), edges));
         }
         for (statement, it) in procedure.statements_of(block) {
@@ -113,15 +114,4 @@ impl<'a> Steps<'a> {
         }
         reach.is_construct.then_some(reach)
     }
-}
-
-/// Where control may go from a loop.
-fn exits(cx: Context<'_>, id: LoopId) -> Vec<Destination> {
-    let regions = cx.program.regions(cx.id);
-    let blocks = regions.of_loop(id).into_iter().flat_map(|body| regions.blocks(body));
-    let mut exits: Vec<_> = blocks.flat_map(|block| cx.procedure.edges(block)).map(|edge| edge.0).collect();
-    exits.retain(|to| !matches!(*to, Destination::Block(block) if cx.procedure.is_within(block, id)));
-    exits.sort();
-    exits.dedup();
-    exits
 }

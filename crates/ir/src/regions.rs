@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashMap;
 
-use crate::{BlockId, Destination, IdVec, LoopId, Procedure};
+use crate::{BlockId, Destination, IdVec, LoopId, Procedure, Terminator};
 
 /// A basic block, call site or inner loop, as a part of a region.
 #[derive(Clone, Debug)]
@@ -56,6 +56,28 @@ impl Regions {
     /// such a loop belong to the region around it.
     pub fn of_loop(&self, id: LoopId) -> Option<&Region> {
         self.loops[id].as_ref()
+    }
+
+    /// The places that a loop leads to, in order.
+    pub fn exits(&self, procedure: &Procedure, id: LoopId) -> Vec<Destination> {
+        let blocks = self.of_loop(id).into_iter().flat_map(|body| self.blocks(body));
+        let mut exits: Vec<_> = blocks.flat_map(|block| procedure.edges(block)).map(|edge| edge.0).collect();
+        exits.retain(|to| !matches!(*to, Destination::Block(block) if procedure.is_within(block, id)));
+        exits.sort_unstable();
+        exits.dedup();
+        exits
+    }
+
+    /// The first block from which an iteration returns, or jumps out of its loop other than through the header.
+    pub fn early_exit(&self, procedure: &Procedure, id: LoopId) -> Option<BlockId> {
+        let leaves = |&block: &BlockId| match procedure.blocks[block].terminator {
+            Terminator::Return => true,
+            terminator => {
+                block != procedure.loops[id].header
+                    && terminator.successors().iter().any(|&to| !procedure.is_within(to, id))
+            }
+        };
+        self.blocks(self.of_loop(id)?).filter(leaves).min()
     }
 
     /// The blocks of a region and of the loops in it, each before all that it reaches without repeating a loop.

@@ -1,7 +1,7 @@
 //! Obstacles that are no dependences: the loop's form, its exits and its side effects.
 
 use doall_array_summaries::Hazard;
-use doall_ir::{AreaId, BlockId, Destination, LoopId, ProcedureId, Program, Terminator};
+use doall_ir::{AreaId, Destination, LoopId, ProcedureId, Program};
 use doall_mod_ref::{SideEffect, Sought, Trace, Use};
 use doall_symbolic::Atom;
 
@@ -61,13 +61,11 @@ impl<'a> LoopTest<'a> {
 
     fn early_exit(&self) -> Option<Obstacle> {
         let (procedure, declared) = (&self.program[self.procedure], self.declared());
-        let leaves = |&&block: &&BlockId| match procedure.blocks[block].terminator {
-            Terminator::Return => true,
-            terminator => {
-                block != declared.header && terminator.successors().iter().any(|&to| !procedure.is_within(to, self.id))
-            }
-        };
-        let block = *self.blocks.iter().find(leaves).filter(|_| declared.counter.is_some())?;
+        let block = self
+            .program
+            .regions(self.procedure)
+            .early_exit(procedure, self.id)
+            .filter(|_| declared.counter.is_some())?;
         // A jump is no statement, so the nearest one before it stands for it.
         let mut before = self.blocks.iter().rev().skip_while(|&&it| it > block);
         let span =

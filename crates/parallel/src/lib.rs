@@ -23,7 +23,7 @@ mod verdict;
 mod wavefront;
 
 use doall_aliases::Aliases;
-use doall_array_summaries::{ArraySummaries, Overlaps};
+use doall_array_summaries::{ArraySummaries, Overlaps, is_large_library};
 use doall_bounds::{BOUNDS, ProvedBounds, VariableBounds};
 use doall_constraints::Constraints;
 use doall_directives::{DIRECTIVES, Directives};
@@ -60,10 +60,6 @@ pub const ARRAY_PRIVATIZATION: Component =
 pub const ARRAY_REDUCTIONS: Component =
     Component::new("array-reductions", Preset::Suif, "accumulate into an array in any order, whatever the subscripts");
 
-/// Bounds and OUT regions are solved over the whole program for the sake of a few loops. Their facts come mostly from
-/// callers, so a library larger than this does without.
-const MAX_LIBRARY_STATEMENTS: usize = 10_000;
-
 /// The tester, as an analysis.
 pub struct Parallelism;
 
@@ -78,9 +74,8 @@ impl Analysis for Parallelism {
         let mut tester = tester::Tester::new(session)?;
         let procedures: Vec<_> = session.program().procedures().ids().collect();
         let mut decided: Vec<_> = procedures.into_par_iter().with_max_len(1).map(|id| tester.procedure(id)).collect();
-        let size: usize = session.program().procedures().values().iter().map(|it| it.statements.len()).sum();
-        let is_library = !session.program().procedures().values().iter().any(|it| it.is_main);
-        let affords_more = !is_library || size <= MAX_LIBRARY_STATEMENTS;
+        // Bounds and OUT regions are solved over the whole program, and their facts come mostly from callers.
+        let affords_more = !is_large_library(session.program());
         if session.is_on(ARRAY_LIVENESS) && affords_more {
             tester.use_liveness(session, &mut decided)?;
         }

@@ -183,6 +183,9 @@ fn depth(procedure: &Procedure, id: LoopId) -> usize {
 impl<'a> LoopTest<'a> {
     fn run(mut self, inner: &Decided) -> LoopVerdict {
         self.test_control();
+        if self.tester.summaries.skips(self.procedure, self.id) {
+            return self.without_data();
+        }
         let mut areas: Vec<_> = self.effects.modified.listed().iter().map(|zone| self.program[zone].area).collect();
         areas.dedup();
         areas.retain(|&area| !self.is_own(area));
@@ -204,6 +207,17 @@ impl<'a> LoopTest<'a> {
         located.into_iter().for_each(|reduction| self.record(Treatment::Reduction(reduction)));
         self.test_aliases();
         self.finish(inner)
+    }
+
+    /// The verdict on a loop whose data is not looked at.
+    fn without_data(mut self) -> LoopVerdict {
+        if self.found.obstacles.is_empty() {
+            let message =
+                "in a library this large, a loop that calls a large procedure with side effects is not tested";
+            self.found.obstacles.push(Obstacle::new(ObstacleCode::Budget, message));
+        }
+        self.found.obstacles.sort_by_key(|obstacle| obstacle.code);
+        self.found
     }
 
     fn treat(&mut self, area: AreaId) -> Treatment {
