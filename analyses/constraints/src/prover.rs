@@ -73,7 +73,8 @@ impl<'a> Prover<'a> {
     pub fn refutes(&self, set: &Atoms) -> bool {
         set.pieces().iter().all(|piece| {
             let (start, facts) = self.with_convex_facts(piece);
-            !self.survives(&start, &facts) && split(start, &facts).pieces().iter().all(|case| self.is_void(case))
+            start.pieces().iter().all(|it| self.refutes_each_exponent(it))
+                || !self.survives(&start, &facts) && split(start, &facts).pieces().iter().all(|case| self.is_void(case))
         })
     }
 

@@ -192,6 +192,17 @@ impl TopDown for Symbolic {
         value.clone().then(&self.program, &transfer.map)
     }
 
+    /// A loop that has just one iteration in this clone has the count 0.
+    fn in_body(&self, cx: Context<'_>, id: LoopId, entry: &SymbolicMap, value: SymbolicMap) -> SymbolicMap {
+        let range = Evaluator::relative(self, cx, entry.clone()).range(id).filter(|_| self.propagates_values);
+        if range.and_then(|range| range.goes_on(&1.into())?.as_constant()) != Some(0) {
+            return value;
+        }
+        let first =
+            |(zone, value): &Binding| (*zone, value.as_ref().and_then(|it| it.with(&Atom::Count(id), &0.into())));
+        SymbolicMap::from_sorted(value.bindings().iter().map(first).collect(), value.clobbered)
+    }
+
     /// The callee learns which of its inputs are constants, and which follow from others.
     fn down_call(&self, site: &Site<'_>, value: &SymbolicMap) -> SymbolicMap {
         if !self.propagates_values || self.ignores_contexts(site.callee) {

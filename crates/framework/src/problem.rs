@@ -137,6 +137,11 @@ pub trait TopDown: BottomUp {
     /// *Apply*: the value after facts flow through a transfer function.
     fn apply(&self, cx: Context<'_>, transfer: &Self::Transfer, value: &Self::Value) -> Self::Value;
 
+    /// Sharpens the value just past a loop's header in a forward problem, given the value where the loop is entered.
+    fn in_body(&self, _cx: Context<'_>, _id: LoopId, _entry: &Self::Value, value: Self::Value) -> Self::Value {
+        value
+    }
+
     /// *DownCall*: the callee's context, given the value where facts flow into the call.
     fn down_call(&self, site: &Site<'_>, value: &Self::Value) -> Self::Value;
 

@@ -192,13 +192,21 @@ impl<'a, P: TopDown> Solver<'a, P> {
         let mut clone = CloneValues { base: cx.instance, context: context.clone(), blocks, loops };
         let body = self.program.regions(cx.id).body();
         match P::DIRECTION {
-            Direction::Forward => self.forward(cx, body, context, &mut clone),
+            Direction::Forward => self.forward(cx, body, context, None, &mut clone),
             Direction::Backward => self.backward(cx, body, &mut clone),
         }
         clone
     }
 
-    fn forward(&self, cx: Context<'_>, region: &Region, entry: P::Value, clone: &mut CloneValues<P::Value>) {
+    /// `entered` is the loop that the region is the body of, with the value before it.
+    fn forward(
+        &self,
+        cx: Context<'_>,
+        region: &Region,
+        entry: P::Value,
+        entered: Option<(LoopId, &P::Value)>,
+        clone: &mut CloneValues<P::Value>,
+    ) {
         let known = &self.transfers.of[cx.instance];
         let mut values: Vec<_> = region.nodes.iter().map(|_| None).collect();
         values[0] = Some(entry);
@@ -206,13 +214,17 @@ impl<'a, P: TopDown> Solver<'a, P> {
             let Some(value) = values[at].take() else { continue };
             for &child in &node.dominated {
                 let arrival = known.arrivals[region.nodes[child].block].as_ref();
-                values[child] = arrival.map(|arrival| self.problem.apply(cx, arrival, &value));
+                values[child] =
+                    arrival.map(|arrival| self.problem.apply(cx, arrival, &value)).map(|it| match entered {
+                        Some((id, before)) if at == 0 => self.problem.in_body(cx, id, before, it),
+                        _ => it,
+                    });
             }
             match node.inner {
                 None => clone.blocks[node.block] = Some(value),
                 Some(id) => {
                     if let (Some(inner), Some(body)) = (&known.loops[id], self.program.regions(cx.id).of_loop(id)) {
-                        self.forward(cx, body, self.problem.apply(cx, &inner.iters, &value), clone);
+                        self.forward(cx, body, self.problem.apply(cx, &inner.iters, &value), Some((id, &value)), clone);
                     }
                     clone.loops[id] = Some(value);
                 }
