@@ -46,6 +46,7 @@ impl SideEffect {
     pub fn of(statement: &Statement) -> Option<Self> {
         let StatementKind::Action(action) = &statement.kind else { return None };
         match action.kind {
+            ActionKind::Pure(_) if action.touches_globals => Some(Self::AbsentCall),
             ActionKind::Allocate | ActionKind::Deallocate | ActionKind::Pure(_) => None,
             ActionKind::Output | ActionKind::Input | ActionKind::File(_) => Some(Self::InputOutput),
             ActionKind::Stateful(_) => Some(Self::HiddenState),

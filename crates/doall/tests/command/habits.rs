@@ -54,6 +54,14 @@ fn stated_effects_free_a_loop() {
 }
 
 #[test]
+fn a_procedure_that_is_said_to_use_globals_keeps_a_loop_serial() {
+    let folder = Folder::new()
+        .with("lib/s.f90", "subroutine s(a)\nreal a(9)\ndo i = 1, 9\ncall tally(a(i))\nend do\nend\n")
+        .with("lib/doall.toml", "[procedures.tally]\nreads = [1]\nglobals = true\n");
+    assert_eq!(folder.doall("report lib --format json").expect(0).json()["loops"][0]["verdict"], "serial");
+}
+
+#[test]
 fn the_bytes_do_not_depend_on_threads_or_file_order() {
     let folder = Folder::new().with("more.f90", "subroutine more(a)\nreal a(9)\ndo i = 1, 9\na(i) = 0\nend do\nend\n");
     for format in ["json", "html"] {
