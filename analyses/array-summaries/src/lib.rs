@@ -17,11 +17,13 @@ mod shape;
 mod show;
 mod summary;
 mod touch;
+mod unroll;
 
 use std::sync::Arc;
 
 use doall_framework::{Analysis, Component, Context, InstanceId, Preset, Result, Session, Transfers};
 use doall_ir::{AreaId, LoopId, ProcedureId, Program};
+use doall_symbolic::Pins;
 
 pub use overlaps::{Offsets, Overlap, Overlaps};
 pub use problem::ArraySummaries;
@@ -103,6 +105,11 @@ impl Summaries {
     /// One whole iteration of a loop, if there can be one.
     pub fn of_iteration(&self, clone: InstanceId, id: LoopId) -> Option<&Summary> {
         self.transfers.of_loop(clone, id)?.body()
+    }
+
+    /// The same, summarized afresh where some values are taken to be known.
+    pub fn of_pinned_iteration(&self, cx: Context<'_>, id: LoopId, pins: Pins) -> Option<Summary> {
+        self.transfers.of_iteration_with(&self.problem().pinned(pins), cx, id)
     }
 
     /// Whether a loop's summaries leave its areas out. In a [large library](is_large_library) they do if the loop has no

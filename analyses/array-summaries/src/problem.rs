@@ -10,7 +10,7 @@ use doall_liveness::{LiveZones, Liveness};
 use doall_mod_ref::{Effects, ModRef, SideEffect};
 use doall_reductions::Reductions;
 use doall_sets::{May, Must, Set};
-use doall_symbolic::{Atom, Evaluator, Image, InClone, Op, Symbolic, SymbolicValues};
+use doall_symbolic::{Atom, Evaluator, Image, InClone, NONLINEAR_SUBSCRIPTS, Op, Pins, Symbolic, SymbolicValues};
 
 use crate::sections::is_empty;
 use crate::selection::{Need, Scalars, Selection};
@@ -20,11 +20,15 @@ use crate::{Hazard, INTERPROCEDURAL, MULTI_POLYHEDRA, PREDICATES, RESHAPES, Sect
 const STATIC_LOCAL_SIZE: u64 = 32768;
 
 /// The array data-flow analysis.
+#[derive(Clone)]
 pub struct ArraySummaries {
     pub(crate) values: Arc<SymbolicValues>,
     pub(crate) effects: Arc<Collected<ModRef>>,
     pub(crate) live: Arc<LiveZones>,
-    pub(crate) selection: Selection,
+    pub(crate) selection: Arc<Selection>,
+    /// What is taken to be known in the one clone that this copy of the problem is for.
+    pub(crate) pins: Option<Pins>,
+    pub(crate) unrolls: bool,
     pub(crate) crosses_calls: bool,
     pub(crate) reshapes: bool,
     context: Arc<ControlContext>,
@@ -52,7 +56,9 @@ impl ArraySummaries {
 
     fn with(session: &Session, selection: Selection, is_exhaustive: bool) -> Result<Self> {
         Ok(Self {
-            selection,
+            selection: selection.into(),
+            pins: None,
+            unrolls: session.is_on(NONLINEAR_SUBSCRIPTS),
             values: session.get::<Symbolic>()?,
             context: session.get::<Constraints>()?,
             crosses_calls: session.is_on(INTERPROCEDURAL),
@@ -66,9 +72,13 @@ impl ArraySummaries {
         })
     }
 
+    pub(crate) fn pinned(&self, pins: Pins) -> Self {
+        Self { pins: Some(pins), ..self.clone() }
+    }
+
     /// The symbolic values in a clone.
     pub fn values<'a>(&'a self, cx: Context<'a>) -> InClone<'a> {
-        InClone::new(&self.values, cx.program, cx.instance)
+        InClone::new(&self.values, cx.program, cx.instance).pinned(self.pins.as_ref())
     }
 
     /// The iterations of a loop.
@@ -89,15 +99,11 @@ impl ArraySummaries {
                 Arc::make_mut(sections).must = if is_same { sections.write.to_must() } else { sweep.must(&body.must) };
             }
         }
-        let settled = |set: &Must<Atom>| {
-            set.substitute(|atom| (!sweep.varies(atom)).then(|| doall_sets::Linear::param(atom.clone())))
-        };
-        let last = |sections: &Sections| sections.map(|set| sweep.partial(set), settled);
-        self.simplified(all.then(&summary(exit.leave).map(last, |when| sweep.partial(when))))
+        self.simplified(all.then(&summary(exit.leave).of_one_iteration(&sweep)))
     }
 
     /// Whether an area's summary over the whole procedure is needed.
-    fn outlives_loops(&self, cx: Context<'_>, area: AreaId) -> bool {
+    pub(crate) fn outlives_loops(&self, cx: Context<'_>, area: AreaId) -> bool {
         let is_own = cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy();
         let is_modified = || changes(cx.program, self.effects.of_procedure(cx.id), area);
         match self.selection.need(cx.id) {
@@ -150,7 +156,7 @@ impl ArraySummaries {
         SideEffect::of(statement).into_iter().for_each(|effect| summary.add_certain(effect));
     }
 
-    fn simplified(&self, summary: Summary) -> Summary {
+    pub(crate) fn simplified(&self, summary: Summary) -> Summary {
         if self.keeps_pieces {
             summary
         } else {
@@ -158,9 +164,40 @@ impl ArraySummaries {
         }
     }
 
+    /// Takes the globals that only unseen code changes to keep their values, in the conditions of hazards and in
+    /// what may happen to global areas. That holds up to the first such code, which may use any global area anyway.
+    fn before_unseen_code(&self, cx: Context<'_>, mut summary: Summary) -> Summary {
+        let (program, modified) = (cx.program, &self.effects.of_procedure(cx.id).modified);
+        if !modified.has_globals() {
+            return summary;
+        }
+        let entry = self.values(cx).at_entry();
+        let kept = |atom: &Atom| match atom {
+            Atom::Named(named)
+                if program.is_global(program[named.zone].area) && !modified.listed().contains(named.zone) =>
+            {
+                entry.map().get(program, named.zone)
+            }
+            _ => None,
+        };
+        let unchanged = |set: &mut May<Atom>| {
+            if set.set().params().iter().any(|atom| atom.any(&mut |it| kept(it).is_some())) {
+                *set = substitute_may(set, |atom| kept(atom).map_or(Image::Same, Image::Value)).into_inexact();
+            }
+        };
+        for (_, sections) in summary.areas.iter_mut().filter(|entry| program.storage_of(entry.0).frame().is_none()) {
+            let sections = Arc::make_mut(sections);
+            [&mut sections.write, &mut sections.read, &mut sections.exposed].into_iter().for_each(unchanged);
+        }
+        // Whether its own locals keep their values matters whatever else happens.
+        let is_own = |hazard| matches!(hazard, Hazard::Retained(area) if is_local(cx, area));
+        summary.hazards.iter_mut().filter(|entry| !is_own(entry.0)).for_each(|(_, when)| unchanged(when));
+        summary
+    }
+
     /// A test as a set, if it is plain enough to be worth its cost. One on an element seldom outlives its iteration.
     fn guard(&self, cx: Context<'_>, block: BlockId, guard: Guard<'_>) -> Option<Atoms> {
-        let condition = self.context.transfers().problem().on_edge(cx, block, guard)?;
+        let condition = self.context.transfers().problem().on_edge_with(self.values(cx), block, guard)?;
         let within = cx.procedure.blocks[block].within;
         let is_fleeting = |atom: &Atom| {
             matches!(atom.as_operation(), Some((Op::Element, _)))
@@ -244,6 +281,15 @@ impl BottomUp for ArraySummaries {
         self.on_leaving(cx, exit, |summary| summary)
     }
 
+    fn unroll(
+        &self,
+        cx: Context<'_>,
+        exit: &LoopExit<'_, Summary>,
+        iterate: &dyn Fn(&Self) -> Option<Summary>,
+    ) -> Option<Summary> {
+        self.unrolled(cx, exit, iterate)
+    }
+
     /// A local that is read while it is not set becomes a hazard. A small array is spared that where its subscripts
     /// are not understood, since then nothing suggests that it breaks the standard.
     fn procedure_tf(&self, cx: Context<'_>, mut body: Summary) -> Summary {
@@ -278,7 +324,7 @@ impl BottomUp for ArraySummaries {
         let told = |atom: &Atom| if matches!(atom, Atom::Named(_)) { Image::Unknown } else { Image::Same };
         let has_names = |set: &Atoms| set.params().iter().any(|atom| atom.any(&mut |it| matches!(it, Atom::Named(_))));
         let may = |set: &May<Atom>| if has_names(set.set()) { substitute_may(set, told) } else { set.clone() };
-        body.map(|sections| sections.map(may, |set| substitute_must(set, told)), may)
+        self.before_unseen_code(cx, body).map(|sections| sections.map(may, |set| substitute_must(set, told)), may)
     }
 
     fn up_call(&self, site: &Site<'_>, callee: &Summary) -> Summary {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use doall_constraints::Atoms;
+use doall_constraints::{Atoms, Sweep};
 use doall_ir::AreaId;
 use doall_mod_ref::SideEffect;
-use doall_sets::{May, Set};
+use doall_sets::{Linear, May, Must, Set};
 use doall_symbolic::Atom;
 
 use crate::Sections;
@@ -140,6 +140,13 @@ impl Summary {
         other.hazards.iter().for_each(|(hazard, when)| self.add_hazard(*hazard, when.clone()));
         self.guard = self.guard.filter(|guard| Some(guard) == other.guard.as_ref());
         self
+    }
+
+    /// The summary of paths in some one iteration of a loop, without what varies in that loop.
+    pub(crate) fn of_one_iteration(&self, sweep: &Sweep<'_>) -> Self {
+        let settled =
+            |set: &Must<Atom>| set.substitute(|atom| (!sweep.varies(atom)).then(|| Linear::param(atom.clone())));
+        self.map(|sections| sections.map(|set| sweep.partial(set), settled), |when| sweep.partial(when))
     }
 
     /// The summary with new sections and new conditions for its hazards, and with no guard.

@@ -58,7 +58,11 @@ pub struct Constraints {
 impl Constraints {
     /// A condition that holds on an edge out of a block.
     pub fn on_edge(&self, cx: Context<'_>, block: BlockId, guard: Guard<'_>) -> Option<Poly> {
-        let values = InClone::new(&self.values, cx.program, cx.instance);
+        self.on_edge_with(InClone::new(&self.values, cx.program, cx.instance), block, guard)
+    }
+
+    /// The same, in terms of these values.
+    pub fn on_edge_with(&self, values: InClone<'_>, block: BlockId, guard: Guard<'_>) -> Option<Poly> {
         match guard {
             Guard::Test { statement, condition, outcome } if self.uses_tests => {
                 values.before(Point { block, statement })?.implied(condition, outcome)

@@ -78,6 +78,8 @@ pub enum Op {
     Remainder,
     /// `a ** b`
     Power,
+    /// How often `a` must be multiplied by the constant `b` to be at least `c`.
+    Steps,
     /// The less of two.
     Min,
     /// The greater of two.
@@ -143,7 +145,7 @@ impl Atom {
             Atom::Operation(operation) => {
                 let operands = &operation.operands;
                 match operation.op {
-                    Op::NonNegative | Op::Zero | Op::And => true,
+                    Op::NonNegative | Op::Zero | Op::And | Op::Steps => true,
                     Op::Max => operands.iter().any(Poly::is_non_negative),
                     Op::Min | Op::Quotient => operands.iter().all(Poly::is_non_negative),
                     Op::Remainder | Op::Power => operands[0].is_non_negative(),

@@ -8,43 +8,50 @@ use doall_ir::{
 
 use crate::map::Naming;
 use crate::tracking::View;
-use crate::{Op, Poly, Source, Symbolic, SymbolicMap, SymbolicValues};
+use crate::{Op, Pins, Poly, Source, Symbolic, SymbolicMap, SymbolicValues};
 
 /// The values in one clone of a procedure.
 #[derive(Clone, Copy)]
 pub struct InClone<'a> {
     problem: &'a Symbolic,
     values: Values<'a, Symbolic>,
+    pins: Option<&'a Pins>,
 }
 
 impl<'a> InClone<'a> {
     /// The values in one of [`SymbolicValues::clones`].
     pub fn new(values: &'a SymbolicValues, program: &'a Program, clone: InstanceId) -> Self {
-        Self { problem: values.transfers().problem(), values: values.of_clone(program, clone) }
+        Self { problem: values.transfers().problem(), values: values.of_clone(program, clone), pins: None }
     }
 
-    fn with(&self, map: &SymbolicMap) -> Evaluator<'a> {
+    /// The same values, with some atoms replaced.
+    #[must_use]
+    pub fn pinned(self, pins: Option<&'a Pins>) -> Self {
+        Self { pins, ..self }
+    }
+
+    fn with(&self, within: Option<LoopId>, map: &SymbolicMap) -> Evaluator<'a> {
         Evaluator {
             problem: self.problem,
             cx: self.values.base(),
             entry: Some(self.values.context()),
-            map: map.clone(),
+            map: self.pins.map_or_else(|| map.clone(), |pins| pins.apply(self.values.base().procedure, within, map)),
         }
     }
 
     /// At the procedure's entry.
     pub fn at_entry(&self) -> Evaluator<'a> {
-        self.with(self.values.context())
+        self.with(None, self.values.context())
     }
 
     /// At the start of a block, if a path leads there. For a loop's header that is the start of any iteration.
     pub fn before_block(&self, block: BlockId) -> Option<Evaluator<'a>> {
-        self.values.before_block(block).map(|map| self.with(map))
+        self.values.before_block(block).map(|map| self.with(self.values.base().procedure.blocks[block].within, map))
     }
 
     /// Where a loop is entered.
     pub fn before_loop(&self, id: LoopId) -> Option<Evaluator<'a>> {
-        self.values.before_loop(id).map(|map| self.with(map))
+        self.values.before_loop(id).map(|map| self.with(self.values.base().procedure.loops[id].parent, map))
     }
 
     /// Before a statement.

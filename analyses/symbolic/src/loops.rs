@@ -110,13 +110,7 @@ impl Recurrences<'_> {
 
     /// `Σ a·kⁱ = a(kⁿ - 1)/(k - 1)`
     fn geometric_sum(&self, increment: &Poly) -> Option<Poly> {
-        let count = Poly::from(self.count());
-        let base_of = |atom: &Atom| match atom.as_operation()? {
-            (Op::Power, [base, exponent]) if *exponent == count => base.as_constant().filter(|&base| base > 1),
-            _ => None,
-        };
-        let mut factors = increment.terms().iter().flat_map(|(atom, _)| atom.factors());
-        let (power, base) = factors.find_map(|atom| Some((atom, base_of(atom)?)))?;
+        let (power, base) = power_of(increment, &self.count())?;
         let [rest, factor] = &increment.by_powers_of(power)?[..] else { return None };
         let series = Poly::from(power.clone()).offset(-1)?.scaled(1, base - 1)?;
         (!factor.mentions(&self.count())).then(|| self.sum(rest)?.plus(&series.times(factor)?))?
@@ -136,6 +130,16 @@ impl Recurrences<'_> {
         let mut terms = (coefficients.len() <= most).then_some(coefficients.iter().enumerate())?;
         terms.try_fold(Poly::from(0), |sum, (power, coefficient)| sum.plus(&sum_of_power(power)?.times(coefficient)?))
     }
+}
+
+/// A factor in a value that is a constant above 1 to the power of a count, with that constant.
+fn power_of<'a>(value: &'a Poly, count: &Atom) -> Option<(&'a Atom, i64)> {
+    value.terms().iter().flat_map(|(atom, _)| atom.factors()).find_map(|atom| match atom.as_operation()? {
+        (Op::Power, [base, exponent]) if exponent.as_atom() == Some(count) => {
+            Some((atom, base.as_constant().filter(|&base| base > 1)?))
+        }
+        _ => None,
+    })
 }
 
 impl Symbolic {
@@ -187,16 +191,40 @@ impl Symbolic {
         Some((zone, index, room))
     }
 
+    /// The number of whole iterations, if a loop repeats until a geometric counter reaches a bound and is then left.
+    fn steps(&self, cx: Context<'_>, exit: &LoopExit<'_, RelativeMap>) -> Option<Poly> {
+        let test = exit
+            .leave
+            .guard
+            .as_ref()
+            .filter(|test| self.solves_odd_counters && exit.body.is_some_and(|it| it.guard == test.not()))?;
+        let test = exit.iters.map.apply(cx.program, test)?;
+        let room =
+            match (test.as_atom().and_then(Atom::as_operation), test.not()?.as_atom().and_then(Atom::as_operation)) {
+                (Some((Op::NonNegative, [room])), _) => room.clone(),
+                (_, Some((Op::NonNegative, [lack]))) => lack.negated()?.offset(-1)?,
+                _ => return None,
+            };
+        let (power, base) = power_of(&room, &Atom::Count(exit.id))?;
+        let [rest, start] = &room.by_powers_of(power)?[..] else { return None };
+        let is_fixed = |value: &Poly| !value.terms().iter().any(|(atom, _)| atom.varies_in(cx.procedure, exit.id));
+        (is_fixed(rest) && is_fixed(start))
+            .then(|| Poly::apply(Op::Steps, &[start.clone(), base.into(), rest.negated()?]))?
+    }
+
     /// The values on leaving a loop. Those that depend on which iteration was the last get new names.
     pub(crate) fn after_loop(&self, cx: Context<'_>, exit: &LoopExit<'_, RelativeMap>) -> SymbolicMap {
         let (program, id) = (cx.program, exit.id);
         let naming = Naming { source: Source::Exit(id), scope: cx.procedure.loops[id].parent };
         let is_settled = |value: &Poly| !value.terms().iter().any(|(atom, _)| atom.varies_in(cx.procedure, id));
-        let trips = exit.is_normal.then(|| self.range_on_entry(cx, id)?.trips()).flatten();
+        let trips =
+            if exit.is_normal { self.range_on_entry(cx, id).and_then(|it| it.trips()) } else { self.steps(cx, exit) };
         let count = Atom::Count(id);
 
         let peeled = |zone: ZoneId| {
-            let (trips, Destination::Block(next)) = (trips.as_ref()?, exit.to) else { return None };
+            let (trips, Destination::Block(next)) = (trips.as_ref().filter(|_| exit.is_normal)?, exit.to) else {
+                return None;
+            };
             self.is_live_at(cx, next, zone).then_some(())?;
             let last = exit.iters.map.apply(program, &exit.body?.map.get(program, zone)?)?;
             let last = last.with(&count, &trips.offset(-1)?).filter(is_settled)?;

@@ -28,6 +28,13 @@ impl Poly {
                 (_, Some(exponent @ 0..=4)) => Poly::apply(Op::Product, &vec![base.clone(); exponent as usize]),
                 _ => kept(),
             },
+            (Op::Steps, [start, factor, bound]) => match [start, factor, bound].map(Poly::as_constant) {
+                [Some(start @ 1..), Some(factor @ 2..), Some(bound)] => {
+                    let mut values = std::iter::successors(Some(start), |value| value.checked_mul(factor));
+                    Some(i64::try_from(values.position(|value| value >= bound)?).ok()?.into())
+                }
+                _ => kept(),
+            },
             (Op::Min | Op::Max, [a, b]) => {
                 let (low, high) = if holds(&a.minus(b)?, facts) {
                     (b, a)

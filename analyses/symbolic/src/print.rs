@@ -70,6 +70,7 @@ impl<'a> Names<'a> {
             Op::Quotient => format!("({}/{})", tight(0), tight(1)),
             Op::Power => format!("{}**{}", tight(0), tight(1)),
             Op::Remainder => format!("mod({})", list(operands)),
+            Op::Steps => format!("steps({})", list(operands)),
             Op::Min => format!("min({})", list(operands)),
             Op::Max => format!("max({})", list(operands)),
             Op::NonNegative => format!("({} >= 0)", list(operands)),

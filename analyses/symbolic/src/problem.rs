@@ -36,7 +36,7 @@ pub struct RelativeMap {
     /// The values at their end, in terms of those at their start.
     pub map: SymbolicMap,
     /// The first test that they all passed, if it is understood. It tells them from the paths that they meet.
-    guard: Option<Poly>,
+    pub(crate) guard: Option<Poly>,
 }
 
 impl From<SymbolicMap> for RelativeMap {

@@ -59,7 +59,7 @@ impl<P: BottomUp> Transfers<P> {
             &instances,
             |cx, known: &schedule::Known<'_, InstanceTransfers<P::Transfer>>| {
                 let callees = |callee| Some(&known.get(callee)?.exits);
-                let blocks = Blocks { problem: &problem, instances: &instances, cx, callees };
+                let blocks = Blocks { problem: &problem, instances: &instances, cx, callees: &callees };
                 blocks.summarize(for_phase_two && P::DIRECTION == Direction::Forward)
             },
             |cx, old, new, round| {
@@ -104,8 +104,14 @@ impl<P: BottomUp> Transfers<P> {
         self.block_exits(cx, block).into_vec()
     }
 
+    /// One whole iteration of a loop, computed anew with another problem. Callees keep their transfer functions.
+    pub fn of_iteration_with(&self, problem: &P, cx: Context<'_>, id: LoopId) -> Option<P::Transfer> {
+        let callees = |callee| Some(&self.of[callee].exits);
+        Blocks { problem, instances: &self.instances, cx, callees: &callees }.iteration(id)
+    }
+
     pub(crate) fn block_exits(&self, cx: Context<'_>, block: BlockId) -> Exits<P::Transfer> {
         let callees = |callee| Some(&self.of[callee].exits);
-        Blocks { problem: &self.problem, instances: &self.instances, cx, callees }.exits(block)
+        Blocks { problem: &self.problem, instances: &self.instances, cx, callees: &callees }.exits(block)
     }
 }

@@ -24,15 +24,15 @@ fn take<T>(exits: &mut Exits<T>, to: Destination) -> Option<T> {
 }
 
 /// Makes the transfer functions of single blocks.
-pub(crate) struct Blocks<'a, P, Callees> {
+pub(crate) struct Blocks<'a, 'r, P: BottomUp> {
     pub(crate) problem: &'a P,
     pub(crate) instances: &'a Instances,
     pub(crate) cx: Context<'a>,
     /// The exits of each instance that may be called, if any path through it is known.
-    pub(crate) callees: Callees,
+    pub(crate) callees: &'a dyn Fn(InstanceId) -> Option<&'r Exits<P::Transfer>>,
 }
 
-impl<'a, P: BottomUp, Callees: Fn(InstanceId) -> Option<&'a Exits<P::Transfer>>> Blocks<'a, P, Callees> {
+impl<P: BottomUp> Blocks<'_, '_, P> {
     /// From the start of a block to each place that it leads to.
     pub(crate) fn exits(&self, block: BlockId) -> Exits<P::Transfer> {
         let (problem, cx) = (self.problem, self.cx);
@@ -69,23 +69,39 @@ impl<'a, P: BottomUp, Callees: Fn(InstanceId) -> Option<&'a Exits<P::Transfer>>>
 
     /// Summarizes every loop and then, if it is wanted, the procedure.
     pub(crate) fn summarize(&self, keep_arrivals: bool) -> Result<InstanceTransfers<P::Transfer>, Diverged> {
+        let (regions, mut found) = (self.cx.program.regions(self.cx.id), self.loops_in(None, keep_arrivals)?);
+        if self.problem.wants_procedure(self.cx) {
+            let exits = self.paths(None, regions.body(), 0, &mut found).into_iter();
+            found.exits = exits.map(|(to, body)| (to, self.problem.procedure_tf(self.cx, body))).collect();
+        }
+        Ok(found)
+    }
+
+    /// Summarizes the loops inside a loop, or in the whole procedure.
+    fn loops_in(&self, outer: Option<LoopId>, keep_arrivals: bool) -> Result<InstanceTransfers<P::Transfer>, Diverged> {
         let (procedure, regions) = (self.cx.procedure, self.cx.program.regions(self.cx.id));
         let mut found = InstanceTransfers {
             exits: Exits::new(),
             loops: procedure.loops.map(|_| None),
             arrivals: if keep_arrivals { procedure.blocks.map(|_| None) } else { Default::default() },
         };
-        let mut loops: Vec<_> = procedure.loops.ids().filter_map(|id| Some((id, regions.of_loop(id)?))).collect();
+        let is_inside =
+            |&id: &LoopId| outer.is_none_or(|outer| procedure.nest(procedure.loops[id].parent).any(|it| it == outer));
+        let mut loops: Vec<_> =
+            procedure.loops.ids().filter(is_inside).filter_map(|id| Some((id, regions.of_loop(id)?))).collect();
         loops.sort_by_cached_key(|&(id, _)| std::cmp::Reverse(procedure.nest(Some(id)).count()));
         for (id, body) in loops {
             let exits = self.paths(Some(id), body, 0, &mut found);
             found.loops[id] = Some(self.close_loop(id, body, exits)?);
         }
-        if self.problem.wants_procedure(self.cx) {
-            let exits = self.paths(None, regions.body(), 0, &mut found).into_iter();
-            found.exits = exits.map(|(to, body)| (to, self.problem.procedure_tf(self.cx, body))).collect();
-        }
         Ok(found)
+    }
+
+    /// One whole iteration of a loop, with all that is inside it summarized afresh.
+    pub(crate) fn iteration(&self, id: LoopId) -> Option<P::Transfer> {
+        let (body, mut found) =
+            (self.cx.program.regions(self.cx.id).of_loop(id)?, self.loops_in(Some(id), false).ok()?);
+        take(&mut self.paths(Some(id), body, 0, &mut found), Destination::Block(self.cx.procedure.loops[id].header))
     }
 
     /// From the start of a node to each place that lies beyond all that it dominates.
@@ -156,7 +172,9 @@ impl<'a, P: BottomUp, Callees: Fn(InstanceId) -> Option<&'a Exits<P::Transfer>>>
         let close = |(to, leave): &(Destination, P::Transfer)| {
             let exit =
                 LoopExit { id, to: *to, is_normal: Some(*to) == normal, body: body.as_ref(), iters: &iters, leave };
-            (*to, problem.loop_tf(cx, &exit))
+            let iterate = |problem: &P| Blocks { problem, ..*self }.iteration(id);
+            let unrolled = exit.is_normal.then(|| problem.unroll(cx, &exit, &iterate)).flatten();
+            (*to, unrolled.unwrap_or_else(|| problem.loop_tf(cx, &exit)))
         };
         let exits = leaves.iter().map(close).collect();
         Ok(LoopTransfers { body, iters, exits })

@@ -88,6 +88,17 @@ pub trait BottomUp: Send + Sync {
         self.then(exit.iters.clone(), exit.leave)
     }
 
+    /// A sharper result for a loop that runs all its iterations, if there is one. `iterate` summarizes one iteration
+    /// afresh with another problem, which may know more.
+    fn unroll(
+        &self,
+        _cx: Context<'_>,
+        _exit: &LoopExit<'_, Self::Transfer>,
+        _iterate: &dyn Fn(&Self) -> Option<Self::Transfer>,
+    ) -> Option<Self::Transfer> {
+        None
+    }
+
     /// What callers need to know of a procedure's effect.
     fn procedure_tf(&self, _cx: Context<'_>, body: Self::Transfer) -> Self::Transfer {
         body

@@ -6,7 +6,7 @@
 use doall_array_summaries::{ArrayShape, Overlap, Reshape, Sections};
 use doall_constraints::{Atoms, poly_of, where_true};
 use doall_framework::{Component, Preset};
-use doall_ir::{AreaId, Operator, Origin, Shape, Type, VariableId, ZoneId};
+use doall_ir::{AreaId, Operator, Origin, Shape, VariableId, ZoneId};
 use doall_sets::{Constraint, May, Polyhedron, Relation, Set};
 use doall_symbolic::{Atom, Binding, Inverse, Named, Op, Poly};
 use rustc_hash::FxHashMap;
@@ -63,10 +63,12 @@ impl<'a> LoopTest<'a> {
         let copies: Vec<_> = scratch.iter().map(|&area| self.private(area, true, self.is_live_after(area))).collect();
         let proved = self.found.private.len();
         self.found.private.extend(copies.iter().cloned());
-        let Some(tests) = self.runtime_tests(&shared, &copies) else {
+        let Some((tests, idle)) = self.runtime_tests(&shared, &copies) else {
             self.found.private.truncate(proved);
             return None;
         };
+        self.found.private.retain(|private| !idle.contains(&private.area));
+        self.found.reductions.retain(|reduction| !idle.contains(&reduction.area));
         scratch.into_iter().for_each(|area| self.need(self.privatization_of(area)));
         self.need(RUNTIME_TESTS);
         self.found.private.sort_by_key(|private| &self.program[private.variable].name);
@@ -102,8 +104,13 @@ impl<'a> LoopTest<'a> {
         self.found.needs_original = needs_original;
     }
 
-    fn runtime_tests(&self, shared: &[AreaId], copies: &[Private]) -> Option<Vec<Test>> {
+    /// The tests, and the copied arrays that the loop does not write when those pass.
+    fn runtime_tests(&self, shared: &[AreaId], copies: &[Private]) -> Option<(Vec<Test>, Vec<AreaId>)> {
         let (mut tests, mut is_useful) = (Vec::new(), false);
+        let reduced = self.found.reductions.iter().filter(|it| it.companions.is_empty()).map(|it| it.area);
+        let copied = self.found.private.iter().map(|it| it.area).chain(reduced);
+        let mut idle: Vec<_> =
+            copied.filter(|&area| !self.program[area].is_scalar() && !self.has_used_alias(area)).collect();
         for clone in &self.clones {
             let mut search = Search::new(self, clone);
             let is_hopeful = search.rule_out(shared, copies).is_some();
@@ -112,6 +119,7 @@ impl<'a> LoopTest<'a> {
                 (search.bad, search.scans) = (vec![Polyhedron::universe(0)], Vec::new());
             }
             (is_hopeful || self.clones.len() > 1).then_some(())?;
+            idle.retain(|&area| search.excludes_writes(area));
             // A test that is written for one clone's relations may needlessly fail in another's.
             let mut context = search.context();
             if is_hopeful && context.iter().all(|(_, value)| value.as_constant().is_some()) {
@@ -128,7 +136,7 @@ impl<'a> LoopTest<'a> {
         let mut distinct: Vec<Test> = Vec::new();
         tests.into_iter().for_each(|test| distinct.extend(Some(test).filter(|test| !distinct.contains(test))));
         let size = |test: &Test| if let Test::Holds(formula) = test { formula.comparisons() } else { 1 };
-        (1..=MAX_COMPARISONS).contains(&distinct.iter().map(size).sum()).then_some(distinct)
+        (1..=MAX_COMPARISONS).contains(&distinct.iter().map(size).sum()).then_some((distinct, idle))
     }
 
     /// Whether code before the loop can read a variable of its procedure.
@@ -187,6 +195,14 @@ impl<'t, 'a> Search<'t, 'a> {
         Some(())
     }
 
+    /// Whether an area is written only for inputs that are ruled out.
+    fn excludes_writes(&self, area: AreaId) -> bool {
+        let bad = Set::from_pieces(0, self.bad.iter().cloned());
+        let is_excluded =
+            |it: &Sections| it.write.set().domain().subtract(&bad).is_ok_and(|rest| rest.pieces().is_empty());
+        self.test.tester.summaries.covers(area) && self.clone.sections(area).is_none_or(is_excluded)
+    }
+
     fn rule_out(&mut self, shared: &[AreaId], copies: &[Private]) -> Option<()> {
         for (_, when) in self.test.hazards_in(self.clone) {
             self.exclude(&self.inputs(when.set()), &Set::universe(0))?;
@@ -226,9 +242,7 @@ impl<'t, 'a> Search<'t, 'a> {
     }
 
     fn is_flag(&self, atom: &Atom) -> bool {
-        let program = self.test.program;
-        let is_logical = |zone| matches!(program[program.variable_for(self.test.procedure, zone)].ty, Type::Logical(_));
-        matches!(atom, Atom::Entry(zone) | Atom::Named(Named { zone, .. }) if is_logical(*zone))
+        matches!(atom, Atom::Entry(zone) | Atom::Named(Named { zone, .. }) if self.test.tester.is_flag(self.test.procedure, *zone))
     }
 
     /// The tests that two areas lie apart, or at one address where that does no harm.

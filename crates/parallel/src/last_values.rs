@@ -74,6 +74,7 @@ impl Tester {
     fn revised(&self, old: &LoopVerdict, inner: &Decided) -> Option<LoopVerdict> {
         self.claims_on(old.procedure, old.id).iter().find(|(name, _)| *name == ARRAY_LIVENESS.name)?;
         let mut new = self.verdict(old.procedure, old.id, inner, &Given::default());
+        new = self.without_unseen_code(&new, inner).unwrap_or(new);
         if new.verdict == old.verdict {
             new.needs.retain(|&name| name != ARRAY_LIVENESS.name);
         }

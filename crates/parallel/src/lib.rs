@@ -12,6 +12,7 @@ pub mod choice;
 mod conditions;
 mod control;
 mod formula;
+mod guesses;
 mod iterations;
 mod last_values;
 mod obstacle;

@@ -3,10 +3,11 @@
 //! They stay out of the first try, so that a verdict can name just those that it rests on, and so that intervals are
 //! computed only for a program that may gain from them.
 
+use doall_array_summaries::Summary;
 use doall_bounds::{BOUNDS, Interval, Intervals};
 use doall_constraints::Prover;
 use doall_directives::{DIRECTIVES, Premise, Premises};
-use doall_framework::Lattice;
+use doall_framework::{InstanceId, Lattice};
 use doall_ir::{IdSet, Span};
 use doall_symbolic::Atom;
 
@@ -19,11 +20,18 @@ use crate::{LoopVerdict, ObstacleCode, Verdict};
 pub(crate) struct Given<'a> {
     directives: IdSet<Span>,
     intervals: Option<&'a Intervals>,
+    /// Summaries of an iteration that replace those of some clones.
+    bodies: &'a [(InstanceId, Summary)],
 }
 
 impl<'a> Given<'a> {
+    pub(crate) fn of_bodies(bodies: &'a [(InstanceId, Summary)]) -> Self {
+        Self { bodies, ..Self::default() }
+    }
+
     /// Tells a clone's iterations what is given.
-    pub(crate) fn inform(&self, tester: &Tester, clone: Iterations<'a>) -> Iterations<'a> {
+    pub(crate) fn inform(&self, tester: &Tester, mut clone: Iterations<'a>) -> Iterations<'a> {
+        clone.body = self.bodies.iter().find(|it| it.0 == clone.cx.instance).map(|it| &it.1).or(clone.body);
         if self.directives.is_empty() && self.intervals.is_none() {
             return clone;
         }
@@ -80,8 +88,11 @@ impl Tester {
                 .iter()
                 .any(|atom| intervals.of_atom(program, procedure, atom) != Interval::unknown())
         };
-        let mut given =
-            Given { directives: promises().map(Premise::span).collect(), intervals: intervals.filter(is_informative) };
+        let mut given = Given {
+            directives: promises().map(Premise::span).collect(),
+            intervals: intervals.filter(is_informative),
+            bodies: &[],
+        };
         let attempt = |given: &Given<'_>| {
             (!given.directives.is_empty() || given.intervals.is_some())
                 .then(|| self.verdict(procedure, id, inner, given))
@@ -89,7 +100,7 @@ impl Tester {
         let mut best = attempt(&given).filter(|it| is_better(it, found))?;
         for dropped in given.directives.iter().map(Some).chain(given.intervals.map(|_| None)).collect::<Vec<_>>() {
             let directives = given.directives.clone().filter(|span| Some(span) != dropped);
-            let fewer = Given { directives, intervals: given.intervals.filter(|_| dropped.is_some()) };
+            let fewer = Given { directives, intervals: given.intervals.filter(|_| dropped.is_some()), bodies: &[] };
             if let Some(verdict) = attempt(&fewer).filter(|it| !is_better(&best, it)) {
                 (given, best) = (fewer, verdict);
             }

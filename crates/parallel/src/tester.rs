@@ -103,6 +103,10 @@ impl Tester {
         self.claims.sort_by_key(|(_, claim)| (claim.procedure, claim.id));
     }
 
+    pub(crate) fn is_on(&self, component: Component) -> bool {
+        self.switches.is_on(component)
+    }
+
     /// The claims about a loop.
     pub(crate) fn claims_on(&self, procedure: ProcedureId, id: LoopId) -> &[(&'static str, Claim)] {
         let claims = &self.claims[self.claims.partition_point(|(_, it)| (it.procedure, it.id) < (procedure, id))..];
@@ -116,7 +120,8 @@ impl Tester {
         loops.sort_by_cached_key(|&it| Reverse(depth(procedure, it)));
         let mut verdicts = procedure.loops.map(|_| None);
         for it in loops {
-            verdicts[it] = Some(self.verdict(id, it, &verdicts, &Given::default()));
+            let found = self.verdict(id, it, &verdicts, &Given::default());
+            verdicts[it] = Some(self.without_unseen_code(&found, &verdicts).unwrap_or(found));
         }
         verdicts
     }
@@ -291,7 +296,7 @@ impl<'a> LoopTest<'a> {
     }
 
     pub(crate) fn is_on(&self, component: Component) -> bool {
-        self.tester.switches.is_on(component)
+        self.tester.is_on(component)
     }
 
     pub(crate) fn need(&mut self, component: Component) {

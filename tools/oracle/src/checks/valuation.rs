@@ -123,6 +123,11 @@ impl Values<'_> {
             Op::Quotient => operand(0)?.checked_div(operand(1)?),
             Op::Remainder => operand(0)?.checked_rem(operand(1)?),
             Op::Power => operand(0)?.checked_pow(operand(1)?.try_into().ok()?),
+            Op::Steps => {
+                let (factor, bound) = (operand(1)?, operand(2)?);
+                let values = std::iter::successors(operand(0), |value| value.checked_mul(factor));
+                (0..64).zip(values).find(|&(_, value)| value >= bound).map(|(steps, _)| steps)
+            }
             Op::Min => Some(operand(0)?.min(operand(1)?)),
             Op::Max => Some(operand(0)?.max(operand(1)?)),
             Op::NonNegative => Some((operand(0)? >= 0).into()),
