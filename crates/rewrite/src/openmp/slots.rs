@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use doall_ir::{Access, AreaId, IdSet, Layout, Origin, ProcedureId, Shape, Type, VariableId};
 
 use super::copies::Start;
+use super::frames::STACK_BYTES;
 use super::reductions::{MERGING_INTRINSICS, merge, start_of};
 use super::region::Region;
 use super::scaffold::Scaffold;
@@ -329,15 +330,18 @@ impl Region<'_, '_> {
         let (subject, program) = (self.subject, self.subject.program);
         let Some(slot) = self.storage.slots.slots.get(&area) else { return refuse("its storage cannot be copied") };
         let [mode, copy, home] = slot.names();
-        let guard = guard.map_or(String::new(), |guard| format!("if ({guard}) "));
         self.inner.uses.insert(C_BINDING);
-        self.inner.open(format!("{guard}{mode} = {}", slot.mode(start_in(subject, area))));
 
         let counters =
             subject.plan.verdict.inductions.iter().filter(|it| it.private.area == area).map(|it| it.private.variable);
         let variables = Vec::from_iter(subject.variables_in(area).union(&counters.collect()).iter());
-        if !variables.is_empty() {
-            check_renaming(&self.scope, subject.procedure, &variables)?;
+        check_renaming(&self.scope, subject.procedure, &variables)?;
+        let is_on_stack = guard.is_none() && self.copy_on_stack(slot, area, &variables)?;
+        if !is_on_stack {
+            let guard = guard.map_or(String::new(), |guard| format!("if ({guard}) "));
+            self.inner.open(format!("{guard}{mode} = {}", slot.mode(start_in(subject, area))));
+        }
+        if !is_on_stack && !variables.is_empty() {
             let pointers = slot.view(area, &variables, &mut self.scope, &mut self.inner)?;
             for (&variable, (name, pointer)) in variables.iter().zip(pointers) {
                 match Some(variable) == subject.index() {
@@ -372,9 +376,41 @@ impl Region<'_, '_> {
             ];
             self.inner.closing.extend(self.scope.with_intrinsics(&INTRINSICS, code));
         }
-        self.cleanup.extend(
-            [format!("if ({mode} == {READY}) deallocate({copy})"), format!("{mode} = 0")].map(Line::Conditional),
-        );
+        let free = (!is_on_stack).then(|| format!("if ({mode} == {READY}) deallocate({copy})"));
+        self.cleanup.extend(free.into_iter().chain([format!("{mode} = 0")]).map(Line::Conditional));
         Ok(())
+    }
+
+    /// Makes the copy a local array, if the loop names all of the area as one small array. A compiler then knows its
+    /// shape and that it overlaps nothing, which it does not of a pointer.
+    fn copy_on_stack(&mut self, slot: &Slot, area: AreaId, variables: &[VariableId]) -> Attempt<bool> {
+        let (program, &[variable]) = (self.subject.program, variables) else { return Ok(false) };
+        let declared = &program[variable];
+        let fits = |bytes: &u64| {
+            declared.rank() > 0 && program[area].layout == Layout::Uniform && self.stack + bytes <= STACK_BYTES
+        };
+        let Some(bytes) = declared.size().filter(fits).filter(|_| declared.shape == Shape::Explicit) else {
+            return Ok(false);
+        };
+        let ([mode, copy, home], name) = (slot.names(), self.scope.name(variable)?);
+        refuse_if(INTRINSICS.contains(&&*name), || format!("the name {name} hides an intrinsic that is needed"))?;
+        let bounds =
+            declared.dimensions.iter().filter_map(|it| it.constant()).map(|(lower, upper)| format!("{lower}:{upper}"));
+        let (local, ty) = (self.scope.fresh(&name), self.scope.type_like(variable, &name)?);
+        self.inner.declare(format!("{ty}, target :: {local}({})", Vec::from_iter(bounds).join(", ")));
+        let start = match start_in(self.subject, area) {
+            Start::Undefined => None,
+            Start::Original => Some(format!("{local} = {name}")),
+            Start::Value(value) => Some(format!("{local} = {value}")),
+        };
+        let filling = [
+            format!("{home} = loc({name})"),
+            pointing(&format!("loc({local})"), &copy, Some(format!("[{bytes}_8]"))),
+            format!("{mode} = {READY}"),
+        ];
+        self.inner.opening.extend(self.scope.with_intrinsics(&INTRINSICS, start.into_iter().chain(filling).collect()));
+        self.inner.associations.push(format!("{name} => {local}"));
+        self.stack += bytes;
+        Ok(true)
     }
 }
