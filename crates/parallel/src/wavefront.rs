@@ -1,8 +1,8 @@
 //! Nests of two loops that both carry dependences, but only forward in both.
 //!
-//! Split the inner loop's iterations into one block for each thread. A thread runs its block of an outer iteration once
-//! the thread before it has run its own. Two iterations then overlap only if one is earlier in the outer loop and later
-//! in the inner one, so no dependence may join such a pair. Distances of `(1, 0)` and `(0, 1)` do not.
+//! Give each thread a block of the outer loop, and cut the inner one into strips. A thread runs its block of a strip once
+//! the thread before it has run its own. Two iterations then overlap or change places only if one is earlier in the outer
+//! loop and later in the inner one, so no dependence may join such a pair. Distances of `(1, 0)` and `(0, 1)` do not.
 
 use doall_constraints::{Builder, where_true};
 use doall_framework::{Component, Preset};

@@ -4,7 +4,9 @@ use doall::testing::{check_labels, check_labels_in};
 
 #[test]
 fn labels_hold() {
-    check_labels(&doall::registry(), crate::repository().join("testsuite/cases")).assert_hold();
+    for folder in ["testsuite/cases", "testsuite/libraries"] {
+        check_labels(&doall::registry(), crate::repository().join(folder)).assert_hold();
+    }
 }
 
 #[test]

@@ -44,11 +44,52 @@ fn the_cases_print_the_same_with_openmp() {
 
 #[test]
 fn edits() {
-    for case in ["forms/cards.f", "forms/macros.F90", "suif/common_scratch.f", "openmp/labels.f", "openmp/teams.f90"] {
+    let openmp = ["openmp/labels.f", "openmp/pipelines.f90", "openmp/teams.f90"];
+    for case in ["forms/cards.f", "forms/macros.F90", "suif/common_scratch.f"].into_iter().chain(openmp) {
         let text = fs::read_to_string(repository().join("testsuite/cases").join(case)).unwrap();
         let name = case.split('/').next_back().unwrap();
         let transcript = Folder::new().with(name, &text).transcript(&[&format!("parallelize {name} --all --diff")]);
         insta::assert_snapshot!(name.replace('.', "_"), transcript);
+    }
+}
+
+/// The absent `tick` changes both the flag that guards it and the width of the blocks.
+#[test]
+fn a_loop_with_a_guarded_absent_call_tests_the_globals_that_it_relies_on() {
+    let main = "\
+program blocks
+  integer a(12, 30), w(12), width
+  logical timed
+  common /state/ width, timed, w
+  timed = command_argument_count() > 0
+  width = 4
+  a = reshape([(i, i = 1, 360)], shape(a))
+  if (timed) call tick
+  do k = 1, 30
+    do j = 1, 12, width
+      if (timed) call tick
+      w(1:width) = a(j:j + width - 1, k) + k
+      a(j:j + width - 1, k) = w(width:1:-1)
+    end do
+  end do
+  print *, a, w(1:3)
+end
+";
+    let tick = "\
+subroutine tick
+  integer w(12), width
+  logical timed
+  common /state/ width, timed, w
+  width = 3
+  timed = command_argument_count() > 1
+  w = 0
+end
+";
+    let folder = Folder::new().with("main.f90", main).with("tick.f90", tick);
+    let report = folder.doall("report main.f90").expect(0).stdout;
+    assert!(report.contains("do k    conditional  if .not. timed .and. width == 4"), "{report}");
+    for arguments in ["", "--args once", "--args 'all along'"] {
+        folder.doall(&format!("verify main.f90 --all --link tick.f90 --threads 3 {arguments}")).expect(0);
     }
 }
 

@@ -21,7 +21,7 @@ const THREADS: f64 = 4.0;
 /// Inner loops must promise this many times the saving of an outer one to be preferred, since they lose its locality.
 const INNER_HANDICAP: f64 = 1.25;
 
-/// The work that one thread of a pipeline loses in passing a row to the next.
+/// The work that one thread of a pipeline loses in passing a strip to the next.
 const HANDOVER: f64 = 1000.0;
 /// A loop with fewer iterations than this leaves some threads idle for long.
 const FEW_TRIPS: f64 = 16.0;
@@ -318,7 +318,8 @@ impl Chooser {
         let longest = |trips: f64| (trips / THREADS).ceil() / trips.max(1.0);
         let share = match verdict.pipelined {
             Some(inner) => {
-                longest(trips_of(inner)) * (trips + THREADS - 1.0) / trips.max(1.0) + HANDOVER * trips / work
+                let strips = trips_of(inner).clamp(1.0, 4.0 * THREADS);
+                longest(trips) * (strips + THREADS - 1.0) / strips + HANDOVER * strips / work
             }
             None => longest(trips * self.collapsible(verdict).map_or(1.0, trips_of)),
         };

@@ -68,6 +68,7 @@ struct Storage {
     threadprivate: Threadprivate,
     slots: Slots,
     frames: Frames,
+    with_pipelines: IdSet<ProcedureId>,
 }
 
 /// The loops that one round refuses.
@@ -119,7 +120,8 @@ fn round<'a>(
     let threadprivate = Threadprivate::choose(loaded, &subjects, &mut refusals);
     let slots = Slots::new(&subjects, &threadprivate, &mut refusals);
     let frames = Frames::new(loaded, chooser, existing, &subjects, &threadprivate, &mut refusals);
-    let storage = Storage { threadprivate, slots, frames };
+    let with_pipelines = plans.iter().filter(|it| it.verdict.pipelined.is_some()).map(|it| it.key().0).collect();
+    let storage = Storage { threadprivate, slots, frames, with_pipelines };
 
     let mut editor = Editor::new(loaded);
     storage.threadprivate.declare(loaded, &mut editor);

@@ -123,7 +123,10 @@ impl<'a, 's> Region<'a, 's> {
         }
         verdict.inductions.iter().try_for_each(|induction| self.induce(induction))?;
         self.keep_index()?;
-        verdict.pipelined.map_or(Ok(()), |inner| self.pipeline(inner))
+        match verdict.pipelined {
+            Some(inner) => self.pipeline(inner),
+            None => self.align_with_pipelines(),
+        }
     }
 
     /// Settles how the iterations are dealt, unless a reduction has.
