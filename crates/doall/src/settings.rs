@@ -23,7 +23,6 @@ pub(crate) struct Settings {
     pub(crate) sources: Vec<PathBuf>,
     /// Take the files, and their -I, -D and source-form flags, from a compile_commands.json
     #[arg(long, value_name = "FILE", help_heading = READING)]
-    #[serde(alias = "compile_commands")]
     pub(crate) compile_commands: Option<PathBuf>,
     /// Look for included files in DIR too
     #[arg(short = 'I', long, value_name = "DIR", help_heading = READING)]
@@ -33,15 +32,12 @@ pub(crate) struct Settings {
     pub(crate) define: Vec<String>,
     /// Read every file as fixed form
     #[arg(long, conflicts_with = "free_form", help_heading = READING)]
-    #[serde(alias = "fixed_form")]
     pub(crate) fixed_form: bool,
     /// Read every file as free form
     #[arg(long, help_heading = READING)]
-    #[serde(alias = "free_form")]
     pub(crate) free_form: bool,
     /// The last column of fixed form that counts, or 0 for no limit
     #[arg(long, value_name = "N", help_heading = READING)]
-    #[serde(alias = "line_length")]
     pub(crate) line_length: Option<u32>,
     /// Assume that other code may call each visible procedure, with any arguments
     #[arg(long, help_heading = READING)]

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use doall_framework::Point;
-use doall_ir::{Diagnostic, Origin, Shape, StatementKind, StorageKind, VariableId};
+use doall_ir::{Actual, Diagnostic, Origin, Shape, StatementKind, StorageKind, VariableId};
 
 use super::Checker;
 use crate::Reference;
@@ -11,7 +11,12 @@ use crate::Reference;
 impl Checker<'_> {
     pub(super) fn dead(&self) -> Vec<Diagnostic> {
         let part = self.part;
-        let suspects = part.references.iter().enumerate().filter(|(_, it)| self.may_be_dead(it));
+        let ignored = self.ignored_arguments();
+        let suspects = part
+            .references
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| self.may_be_dead(it) && !ignored.contains(&it.variable));
         let mut unmarked: BTreeMap<usize, Option<Point>> = suspects.map(|(number, it)| (number, it.at)).collect();
         let doubtful: BTreeSet<_> = unmarked.values().copied().collect();
         let (mut pending, mut waiting) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
@@ -34,6 +39,23 @@ impl Checker<'_> {
             Diagnostic::warning("dead-code", write.span, message)
         };
         unmarked.keys().map(warning).collect()
+    }
+
+    /// The variables that are passed to a callee which does nothing with them. Its interface still asks for a value.
+    fn ignored_arguments(&self) -> BTreeSet<VariableId> {
+        let (program, mut ignored) = (self.cx.program, BTreeSet::new());
+        for call in self.cx.procedure.statements.values().iter().filter_map(|it| it.as_call()) {
+            for target in &call.targets {
+                let effects = self.dataflow.effects.of_procedure(target.procedure);
+                let is_used =
+                    |dummy| effects.referenced.touches(program, dummy) || effects.modified.touches(program, dummy);
+                ignored.extend(call.bindings(target).filter_map(|(dummy, actual)| match actual {
+                    Actual::Place(place) if !is_used(dummy) => Some(place.variable),
+                    _ => None,
+                }));
+            }
+        }
+        ignored
     }
 
     /// Whether a reference is the target of an assignment that the user wrote, that may run, and that only stores.

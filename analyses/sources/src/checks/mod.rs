@@ -83,7 +83,9 @@ impl Checker<'_> {
 
     /// How sure it is that one of some accesses of a reference is made, and the words for when. `None` is never.
     fn judge(&self, reference: &Reference, faulty: &Atoms) -> Option<(Severity, String)> {
-        let clones = self.dataflow.values.clones().of(self.cx.id).filter(|_| !faulty.pieces().is_empty());
+        // The clones of a procedure with unknown callers know too little of their calls to blame one.
+        let most = if self.cx.program.call_graph().is_open(self.cx.id) { 1 } else { usize::MAX };
+        let clones = self.dataflow.values.clones().of(self.cx.id).take(most).filter(|_| !faulty.pieces().is_empty());
         let possible: Vec<_> = clones.filter(|&clone| !self.is_ruled_out(clone, faulty)).collect();
         possible.first()?;
         let (all, when) = (reference.accesses(), faulty.domain().coalesce());

@@ -38,6 +38,19 @@ fn callers_decide_a_condition() {
 }
 
 #[test]
+fn a_library_routine_is_not_blamed_for_a_constant_of_one_caller() {
+    let source = "subroutine row(b, m)\nreal b(9)\nif (m < 2) call fill(b, m, 1)\nend
+        subroutine fill(a, m, lda)\nreal a(lda, *)\ndo i = 2, m\na(i, 1) = 0\nend do\nend";
+    assert_eq!(findings(source), ["8 Note a(i, 1) may go above the upper bound lda of dimension 1 if m >= lda + 1"]);
+}
+
+#[test]
+fn a_value_for_an_argument_that_the_callee_ignores_is_not_dead() {
+    let source = "option = 1\nunused = 2\ncall s(option)\nend\nsubroutine s(option)\nend";
+    assert_eq!(findings(source), ["2 Warning nothing uses the value that is assigned to unused"]);
+}
+
+#[test]
 fn unset_elements_are_named_unless_anything_may_set_them() {
     let program =
         |more| format!("real x(9)\ndo i = 1, 5\nx(2*i - 1) = 1\nend do\n{more}\nprint *, (x(k), k = 1, 9)\nend");

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use doall_array_summaries::is_large_library;
 use doall_ir::Severity;
 use doall_report::Check;
 
@@ -14,7 +15,7 @@ use crate::{codes, document};
 #[command(after_help = "Examples:\n  doall check src/\n  doall check src/ --format sarif -o doall.sarif")]
 pub(crate) struct Arguments {
     /// Also show what is only possible. That never fails the check
-    #[arg(long, visible_alias = "all")]
+    #[arg(long)]
     possible: bool,
     /// The form of the result
     #[arg(long, default_value = "text")]
@@ -35,7 +36,8 @@ enum Format {
 
 pub(crate) fn run(arguments: Arguments, invocation: &Invocation) -> Outcome {
     let (project, output) = (invocation.open(&arguments.program)?, arguments.output.as_deref());
-    let session = project.session_with(project.session().switches().clone()).exhaustive();
+    let session = project.session_with(project.session().switches().clone());
+    let session = if is_large_library(project.program()) { session } else { session.exhaustive() };
     let mut found = project.loaded().mismatches.clone();
     for analysis in invocation.registry.analyses() {
         found.extend(analysis.diagnostics(&session)?);

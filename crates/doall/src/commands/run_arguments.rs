@@ -45,7 +45,7 @@ pub(crate) struct RunArguments {
     status: u8,
     /// Kill a run after this long
     #[arg(long, value_name = "SECONDS", default_value_t = Launch::default().time_limit.as_secs_f64())]
-    time_limit: f64,
+    timeout: f64,
 }
 
 impl RunArguments {
@@ -58,8 +58,8 @@ impl RunArguments {
         (toolchain.flags, toolchain.openmp_flag) = (words("--flags", Some(self.flags))?, self.openmp_flag);
         (toolchain.link, toolchain.link_flags) = (self.link, words("--link-flags", self.link_flags)?);
         (launch.arguments, launch.stdin, launch.data) = (words("--args", self.args)?, self.stdin, self.data);
-        launch.time_limit = (Duration::try_from_secs_f64(self.time_limit).ok().filter(|limit| !limit.is_zero()))
-            .ok_or_else(|| Failure::Usage("--time-limit must be a positive number of seconds".to_owned()))?;
+        launch.time_limit = (Duration::try_from_secs_f64(self.timeout).ok().filter(|limit| !limit.is_zero()))
+            .ok_or_else(|| Failure::Usage("--timeout must be a positive number of seconds".to_owned()))?;
         Ok(Setup { toolchain, launch, status: self.status })
     }
 }

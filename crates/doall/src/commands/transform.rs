@@ -30,7 +30,7 @@ enum Transformation {
     /// Give arrays or scalars a dimension for each loop that reuses them
     Expand {
         /// The variables to expand
-        #[arg(long, visible_alias = "variables", value_name = "NAME,...", value_delimiter = ',', required = true)]
+        #[arg(long, value_name = "NAME,...", value_delimiter = ',', required = true)]
         variable: Vec<String>,
         /// Expand only in the loop that starts on this line, and only along it
         #[arg(long, value_name = "FILE:LINE")]

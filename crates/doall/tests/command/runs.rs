@@ -87,11 +87,11 @@ fn what_cannot_be_verified_is_an_error_with_its_reason() {
         ("heat.f90 --compiler no-such-compiler", 1, "cannot find the compiler `no-such-compiler`"),
         ("heat.f90", 1, "the original program ends with status 2"),
         ("heat.f90 --ignore (", 2, "not a regular expression"),
-        ("heat.f90 --time-limit 0", 2, "--time-limit must be"),
+        ("heat.f90 --timeout 0", 2, "--timeout must be"),
         ("silent.f90", 1, "writes nothing"),
         ("library.f90", 1, "no main program"),
         ("absent.f90", 1, "missing_"),
-        ("endless.f90 --time-limit 0.1", 1, "overruns the time limit of 0.1 s"),
+        ("endless.f90 --timeout 0.1", 1, "overruns the time limit of 0.1 s"),
     ];
     for (arguments, status, reason) in cases {
         let ran = folder.doall(&format!("verify {arguments}")).expect(status);
