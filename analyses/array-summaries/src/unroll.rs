@@ -3,6 +3,8 @@
 //! In the stages of an FFT one counter doubles and another halves, and their products make the subscripts. With the
 //! size known, each stage has constants there, and so exact sections.
 
+use std::sync::Arc;
+
 use doall_framework::{Context, LoopExit};
 use doall_symbolic::{Atom, Op, Pins, Poly, Source};
 
@@ -27,6 +29,10 @@ impl ArraySummaries {
             let mut body = iterate(&problem)?;
             body.areas.retain(|entry| exit.iters.of(entry.0).is_some());
             all = all.then(&body.of_one_iteration(&sweep));
+        }
+        // What reads such an array is seldom understood, and must not make it look like one that keeps its values.
+        for (area, sections) in &mut all.areas {
+            Arc::make_mut(sections).is_irregular |= exit.iters.of(*area).is_some_and(|it| it.is_irregular);
         }
         Some(self.simplified(all))
     }

@@ -63,6 +63,13 @@ impl<'a> Prover<'a> {
         Self { multiplies, ..self }
     }
 
+    /// Whether two provers plainly have the same facts.
+    pub fn knows_as_much(&self, other: &Self) -> bool {
+        self.lemmas.is_empty()
+            && other.lemmas.is_empty()
+            && (&self.conditions, self.multiplies) == (&other.conditions, other.multiplies)
+    }
+
     /// Whether what is known contradicts itself, so that no run reaches the point.
     pub fn is_unreachable(&self) -> bool {
         let convex = self.conditions.iter().filter(|condition| condition.pieces().len() <= 1);
@@ -73,16 +80,18 @@ impl<'a> Prover<'a> {
     pub fn refutes(&self, set: &Atoms) -> bool {
         set.pieces().iter().all(|piece| {
             let (start, facts) = self.with_convex_facts(piece);
-            start.pieces().iter().all(|it| self.refutes_each_exponent(it))
-                || !self.survives(&start, &facts) && split(start, &facts).pieces().iter().all(|case| self.is_void(case))
+            !self.survives(&start, &facts) && split(start, &facts).pieces().iter().all(|case| self.is_void(case))
         })
     }
 
     fn is_void(&self, case: &Polyhedron<Atom>) -> bool {
+        if let Some(answer) = self.refutes_each_exponent(case) {
+            return answer;
+        }
         let (start, facts) = (Set::from(case.clone()), self.products(case));
+        let is_void = |case: &Polyhedron<Atom>| self.refutes_each_exponent(case) == Some(true);
         let survivor = (facts.len() > 1).then(|| first_case(&start, &facts)).flatten();
-        survivor.is_none_or(|it| self.refutes_each_exponent(&it))
-            && split(start, &facts).pieces().iter().all(|case| self.refutes_each_exponent(case))
+        survivor.as_ref().is_none_or(is_void) && split(start, &facts).pieces().iter().all(is_void)
     }
 
     /// Whether the first case that all the facts allow has a point. Most sets have one, and this spares the other cases.
@@ -91,22 +100,20 @@ impl<'a> Prover<'a> {
     }
 
     /// Where the exponent of a power takes few values, each is tried: the powers are then constants.
-    fn refutes_each_exponent(&self, case: &Polyhedron<Atom>) -> bool {
+    fn refutes_each_exponent(&self, case: &Polyhedron<Atom>) -> Option<bool> {
         let variable_of = |atom: &Atom| match atom.as_operation()? {
             (Op::Power, [_, exponent]) if exponent.terms().len() == 1 => Some(exponent.terms()[0].0.clone()),
             _ => None,
         };
         let mut factors = case.params().iter().flat_map(Atom::factors);
-        let Some(variable) = factors.find_map(variable_of).filter(|_| self.multiplies) else { return false };
+        let variable = factors.find_map(variable_of).filter(|_| self.multiplies)?;
         let values = Set::from(case.clone()).domain().eliminate_params(|atom| *atom != variable);
-        let Ok(values) = values.params_to_dims(0, std::slice::from_ref(&variable)).points(|_| 0, MAX_EXPONENTS) else {
-            return false;
-        };
+        let values = values.params_to_dims(0, std::slice::from_ref(&variable)).points(|_| 0, MAX_EXPONENTS).ok()?;
         let inner = Prover { conditions: Vec::new(), ..self.clone() };
-        values.iter().all(|value| {
+        Some(values.iter().all(|value| {
             let image = |atom: &Atom| if *atom == variable { Image::Value(value[0].into()) } else { Image::Same };
             inner.refutes(substitute_may(&May::exact(case.clone().into()), image).set())
-        })
+        }))
     }
 
     /// A set with the same points in every run, and with what is known added to its constraints.

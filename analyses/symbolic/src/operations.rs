@@ -24,6 +24,7 @@ impl Poly {
             (Op::Quotient, [a, b]) => quotient(a, b).unwrap_or_else(kept),
             (Op::Remainder, [a, b]) => quotient(a, b).map_or_else(kept, |quotient| a.minus(&quotient?.times(b)?)),
             (Op::Power, [base, exponent]) => match (base.as_constant(), exponent.as_constant()) {
+                (Some(2..), Some(..0)) => Some(0.into()),
                 (Some(base), Some(exponent)) => base.checked_pow(exponent.try_into().ok()?).map(Poly::from),
                 (_, Some(exponent @ 0..=4)) => Poly::apply(Op::Product, &vec![base.clone(); exponent as usize]),
                 _ => kept(),

@@ -115,10 +115,17 @@ impl<'a> LoopTest<'a> {
     }
 
     pub(crate) fn test_aliases(&mut self) {
-        let mut pairs = IdSet::new();
-        for (clone, overlaps) in self.overlaps() {
+        let (mut pairs, all) = (IdSet::new(), self.overlaps());
+        for (at, (clone, overlaps)) in all.iter().enumerate() {
             for overlap in overlaps {
-                if !pairs.contains(overlap.areas) && !self.is_harmless(&clone, overlap) {
+                let (a, b) = overlap.areas;
+                let is_asked = |(other, its): &(Iterations<'a>, Vec<_>)| {
+                    its.contains(overlap) && other.is_like(clone, a) && other.is_like(clone, b)
+                };
+                if !pairs.contains(overlap.areas)
+                    && !all[..at].iter().any(is_asked)
+                    && !self.is_harmless(clone, overlap)
+                {
                     pairs.insert(overlap.areas);
                 }
             }

@@ -2,7 +2,7 @@
 
 use doall_array_summaries::Sections;
 use doall_constraints::Atoms;
-use doall_framework::{ClaimKind, Component};
+use doall_framework::{ClaimKind, Component, InstanceId};
 use doall_index_arrays::INDEX_ARRAYS;
 use doall_ir::AreaId;
 use doall_sets::{May, Set};
@@ -91,10 +91,7 @@ impl<'a> LoopTest<'a> {
 
     /// What to do about an array, or about a scalar that liveness leaves in doubt. One answer must suit all clones.
     pub(crate) fn array(&mut self, area: AreaId) -> Treatment {
-        let is_dependent = |(clone, sections): &(&Iterations<'_>, &Sections)| {
-            !clone.is_independent(sections.write.set(), sections.read.set())
-        };
-        let Some(guilty) = self.uses(area).find(is_dependent).map(|(clone, _)| clone.cx.instance) else {
+        let Some(guilty) = self.dependent_clone(area) else {
             return Treatment::Shared;
         };
         if self.is_ordered_apart(area) {
@@ -133,6 +130,15 @@ impl<'a> LoopTest<'a> {
             obstacle = Obstacle { code: ObstacleCode::LastValue, message, ..obstacle };
         }
         Treatment::Obstacle(obstacle)
+    }
+
+    /// The first clone whose iterations may conflict in an area.
+    fn dependent_clone(&self, area: AreaId) -> Option<InstanceId> {
+        let is_dependent = |&(at, (clone, sections)): &(usize, (&Iterations<'a>, &Sections))| {
+            !self.uses(area).take(at).any(|(other, _)| other.is_like(clone, area))
+                && !clone.is_independent(sections.write.set(), sections.read.set())
+        };
+        self.uses(area).enumerate().find(is_dependent).map(|(_, (clone, _))| clone.cx.instance)
     }
 
     /// Whether the order of index arrays keeps the iterations' uses of an area apart.

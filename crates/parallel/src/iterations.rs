@@ -72,6 +72,13 @@ impl<'a> Iterations<'a> {
         ArrayShape::of_area(self.cx.program, &self.entry, area)
     }
 
+    /// Whether every question about an area has the same answer in another clone of the loop.
+    pub(crate) fn is_like(&self, other: &Self, area: AreaId) -> bool {
+        self.sections(area) == other.sections(area)
+            && self.shape(area) == other.shape(area)
+            && self.prover().knows_as_much(other.prover())
+    }
+
     /// A set as another iteration has it.
     pub(crate) fn other(&self, set: &Atoms) -> Atoms {
         self.sweep.other(set)

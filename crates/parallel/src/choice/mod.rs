@@ -67,7 +67,7 @@ pub struct Policy {
 
 impl Policy {
     /// The default of [`least_work`](Self::least_work): a few times what it costs to start and join a team.
-    pub const LEAST_WORK: u64 = 20_000;
+    pub const LEAST_WORK: u64 = 50_000;
 }
 
 impl Default for Policy {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use doall_fortran::outline::Meaning;
-use doall_ir::{Origin, Place, Span, VariableId};
+use doall_ir::{Origin, Place, Span, Type, VariableId};
 use doall_parallel::Private;
 use doall_parallel::choice::Reach;
 
@@ -64,6 +64,32 @@ impl Region<'_, '_> {
             self.inner.close(format!("if ({flag}) {original} = {name}"));
         }
         Ok(())
+    }
+
+    /// Copies the real scalar dummies that the loop only reads. In the code that a compiler outlines, a store to a dummy
+    /// array could change them as far as it knows, so it would load them again and again.
+    pub(super) fn copy_constants(&mut self) {
+        let (subject, program) = (self.subject, self.subject.program);
+        let is_real_dummy = |area| {
+            program.storage_of(area).is_dummy()
+                && matches!(program[program[area].variables[0]].ty, Type::Real(_) | Type::Complex(_))
+        };
+        if !subject.plan.modified.iter().any(|area| is_real_dummy(area) && !program[area].is_scalar()) {
+            return;
+        }
+        let is_constant = |&area: &doall_ir::AreaId| {
+            program[area].is_scalar() && !program[area].is_indirect && !subject.changes(area)
+        };
+        for area in subject.used().iter().filter(|&area| is_real_dummy(area)).filter(is_constant) {
+            let Some(variable) = self.sole_variable(area) else { continue };
+            let (declared, object) = (&program[variable], object_of(subject.loaded, variable));
+            let is_plain = declared.origin == Origin::Declared && !declared.is_optional && !object.is_allocatable;
+            let is_named =
+                !object.is_in_namelist && !object.is_in_statement_function && self.associate_name(variable) == Ok(None);
+            if is_plain && is_named && !self.renamed.contains(variable) && !subject.plan.verdict.needs_original {
+                self.clauses.firstprivate.extend(self.scope.name(variable).ok());
+            }
+        }
     }
 
     /// The name that the loop's text has for a variable, if an ASSOCIATE around the loop gives it that name.

@@ -122,6 +122,7 @@ impl<'a, 's> Region<'a, 's> {
             self.reduce(reduction)?;
         }
         verdict.inductions.iter().try_for_each(|induction| self.induce(induction))?;
+        self.copy_constants();
         self.keep_index()?;
         match verdict.pipelined {
             Some(inner) => self.pipeline(inner),
