@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use doall_framework::Point;
+use doall_framework::{Point, Zones};
 use doall_ir::{Actual, Diagnostic, Origin, Shape, StatementKind, StorageKind, VariableId};
 
 use super::Checker;
@@ -11,12 +11,11 @@ use crate::Reference;
 impl Checker<'_> {
     pub(super) fn dead(&self) -> Vec<Diagnostic> {
         let part = self.part;
-        let ignored = self.ignored_arguments();
-        let suspects = part
-            .references
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| self.may_be_dead(it) && !ignored.contains(&it.variable));
+        let (ignored, by_products) = (self.ignored_arguments(), self.by_products());
+        let drops: BTreeSet<_> =
+            part.references.iter().filter(|it| by_products.contains(&it.variable)).map(|it| it.at).collect();
+        let suspects = (part.references.iter().enumerate())
+            .filter(|(_, it)| self.may_be_dead(it) && !ignored.contains(&it.variable) && !drops.contains(&it.at));
         let mut unmarked: BTreeMap<usize, Option<Point>> = suspects.map(|(number, it)| (number, it.at)).collect();
         let doubtful: BTreeSet<_> = unmarked.values().copied().collect();
         let (mut pending, mut waiting) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
@@ -56,6 +55,26 @@ impl Checker<'_> {
             }
         }
         ignored
+    }
+
+    /// The results of functions that do more than return one. Fortran can call those only by storing it somewhere.
+    fn by_products(&self) -> BTreeSet<VariableId> {
+        let (program, mut results) = (self.cx.program, BTreeSet::new());
+        for call in self.cx.procedure.statements.values().iter().filter_map(|it| it.as_call()) {
+            for target in &call.targets {
+                let effects = self.dataflow.effects.of_procedure(target.procedure);
+                let written = call.bindings(target).filter_map(|(dummy, actual)| match actual {
+                    Actual::Place(place) if effects.modified.touches(program, dummy) => Some(place.variable),
+                    _ => None,
+                });
+                let (own, others): (Vec<_>, Vec<_>) = written.partition(|&it| program[it].origin == Origin::Temporary);
+                let writes_globals = effects.modified.outside(program, target.procedure) != Zones::default();
+                if !others.is_empty() || writes_globals || !effects.side_effects.is_empty() {
+                    results.extend(own);
+                }
+            }
+        }
+        results
     }
 
     /// Whether a reference is the target of an assignment that the user wrote, that may run, and that only stores.

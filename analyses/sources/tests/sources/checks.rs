@@ -51,6 +51,13 @@ fn a_value_for_an_argument_that_the_callee_ignores_is_not_dead() {
 }
 
 #[test]
+fn the_result_of_a_function_that_is_called_for_its_effects_is_not_dead() {
+    let source = "seed = 1\ndummy = advance(seed)\nunused = twice(seed)\nprint *, seed\nend
+        function advance(s)\ns = 3*s\nadvance = s\nend\nfunction twice(s)\nt = 2*s\ntwice = t\nend";
+    assert_eq!(findings(source), ["3 Warning nothing uses the value that is assigned to unused"]);
+}
+
+#[test]
 fn unset_elements_are_named_unless_anything_may_set_them() {
     let program =
         |more| format!("real x(9)\ndo i = 1, 5\nx(2*i - 1) = 1\nend do\n{more}\nprint *, (x(k), k = 1, 9)\nend");
