@@ -64,8 +64,18 @@ impl Question<'_> {
         let [a, b] = nodes.map(|node| self.objects(node));
         let are_other_fields =
             || self.plain_field(nodes[0]).zip(self.plain_field(nodes[1])).is_some_and(|(a, b)| a != b);
-        if !(a.has(Mark::ThroughPointer) || b.has(Mark::ThroughPointer)) || are_other_fields() {
+        if !(a.has(Mark::ThroughPointer) || b.has(Mark::ThroughPointer)) {
             return false;
+        }
+        // A cast ignores types and fields. But the fields of one record that is cast stay apart.
+        let may_meet_by_cast = match (a.has(Mark::Cast), b.has(Mark::Cast)) {
+            (true, true) => !are_other_fields(),
+            (true, false) => b.has(Mark::LeakedFreely),
+            (false, true) => a.has(Mark::LeakedFreely),
+            (false, false) => false,
+        };
+        if may_meet_by_cast || are_other_fields() {
+            return may_meet_by_cast;
         }
         let may_be_aimed_at = |a: &Objects, b: &Objects| {
             let is_known_outside =
@@ -151,7 +161,8 @@ impl Question<'_> {
         let (aimed, own) = (self.objects(node), self.objects(dummy.into()));
         let leaks = own.has(Mark::Leaks) || own.has(Mark::LeaksFreely);
         let is_unlisted = aimed.has(Mark::Any) || (leaks && aimed.has(Mark::Foreign));
+        let is_cast = aimed.has(Mark::Cast) && own.has(Mark::LeaksFreely);
         own.has(Mark::Owner)
-            && (aimed.known.contains(object_of(self.program, dummy)) || (self.may_be_alike && is_unlisted))
+            && (aimed.known.contains(object_of(self.program, dummy)) || (self.may_be_alike && is_unlisted) || is_cast)
     }
 }

@@ -39,6 +39,8 @@ pub(crate) enum Flow {
     Escape(Data),
     /// The same, by a statement that is not understood or may take an address, and so is not trusted.
     Expose(Data),
+    /// The pointer, which also escapes, is made from an address. That may be of data of any type.
+    Cast(Data),
     /// Unseen code reaches all global areas.
     EscapeGlobals,
 }
@@ -73,6 +75,10 @@ impl FlowInsensitive for Flows {
                     }
                     ActionKind::Unsupported(_) | ActionKind::Stateful(_) => flows.extend(indirect.map(Flow::Expose)),
                     _ => {}
+                }
+                if matches!(&action.kind, ActionKind::Absent(name) if name == "c_f_pointer") {
+                    let pointers = action.may_write.iter().filter(|place| cx.program[place.variable].is_pointer);
+                    flows.extend(pointers.map(data).map(Flow::Cast));
                 }
                 flows.extend(action.touches_globals.then_some(Flow::EscapeGlobals));
             }

@@ -125,7 +125,7 @@ impl Graph {
                     graph.join_to_field(program, data.area);
                     graph.aims_of(program, data, &mut aimed);
                 }
-                Flow::EscapeGlobals => {}
+                Flow::Cast(_) | Flow::EscapeGlobals => {}
             }
         }
         graph.allocate(program, allocated, &mut aimed);

@@ -10,7 +10,7 @@ use doall_framework::{Result, Session};
 use doall_ir::{AreaId, Field, Id, IdSet, IdVec, Program, Type};
 
 use crate::flows::{Data, Flow, Flows};
-use crate::graph::{Graph, Lists, Node, Role, is_given_from_outside, is_known_by_area, variable};
+use crate::graph::{Graph, Lists, Node, Role, is_given_from_outside, is_known_by_area, outside_role, variable};
 
 /// The most objects that are listed for a node.
 const MAX_OBJECTS: usize = 64;
@@ -21,13 +21,16 @@ pub(crate) enum Object {
     Field(Field),
 }
 
-/// What may be so of a node. All but the leaks flow along the edges, and those against them.
+/// What may be so of a node. `Leaks`, `LeaksFreely` and `Reachable` flow against the edges, `Owner` stays where it is,
+/// and the others flow along them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
     /// It is a pointer, or a dummy that a pointer's data is passed for.
     ThroughPointer,
     /// Unseen code may have aimed it.
     Foreign,
+    /// It may have been made from an address, whatever the type of the data there.
+    Cast,
     /// Code outside the program may have a pointer to one of its objects.
     Leaked,
     /// So may unseen code that is not trusted to obey the standard.
@@ -145,7 +148,7 @@ impl Solver<'_> {
         let is_private = |node| matches!(role(node), Role::Field(field) if field.is_private);
         let fields = sources.clone().filter(|&it| is_parted && matches!(role(it), Role::Field(_)));
         match mark {
-            Mark::ThroughPointer | Mark::Foreign | Mark::Leaked | Mark::LeakedFreely => {
+            Mark::ThroughPointer | Mark::Foreign | Mark::Cast | Mark::Leaked | Mark::LeakedFreely => {
                 pending.extend(self.sinks.of(node).iter().map(|&sink| (sink, mark)));
             }
             Mark::Reachable | Mark::LeaksFreely => pending.extend(sources.map(|source| (source, mark))),
@@ -225,7 +228,7 @@ impl Solver<'_> {
             } else if graph.is_shared_with_outside(program, area) {
                 self.hand_over(Data::whole(area), Mark::Leaks);
             } else if is_given_from_outside(program, area) {
-                let outside = graph.find(field.map_or(Role::Outside, Role::Field));
+                let outside = graph.find(outside_role(program, area));
                 outside.into_iter().for_each(|outside| self.mark(outside, Mark::Foreign));
                 let kept = [outside, graph.find(Role::Aims(area))];
                 kept.into_iter().flatten().for_each(|node| self.mark(node, Mark::Leaks));
@@ -235,17 +238,18 @@ impl Solver<'_> {
             match flow {
                 Flow::Escape(data) => self.hand_over(data, Mark::Leaks),
                 Flow::Expose(data) => self.hand_over(data, Mark::LeaksFreely),
+                Flow::Cast(data) => self.hand_over(data, Mark::Cast),
                 _ => {}
             }
         }
     }
 
     /// Lets unseen code keep a pointer to some data, and aim it or move an allocation to it.
-    fn hand_over(&mut self, data: Data, leak: Mark) {
+    fn hand_over(&mut self, data: Data, how: Mark) {
         let by_area = is_known_by_area(self.program, data).then_some([Role::Area(data.area), Role::Aims(data.area)]);
         let roles = by_area.into_iter().flatten().chain(data.field.map(Role::Field));
         for node in roles.filter_map(|role| self.graph.find(role)) {
-            self.mark(node, leak);
+            self.mark(node, how);
             self.mark(node, Mark::Foreign);
         }
     }
