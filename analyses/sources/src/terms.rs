@@ -54,7 +54,7 @@ impl Terms<'_> {
             }
             ExprKind::Apply(Operator::Convert, operands) if operands[0].ty.is_integer() != expr.ty.is_integer() => None,
             ExprKind::Apply(operator, operands) => {
-                applied(*operator, &operands.iter().map(|it| self.value(map, it)).collect::<Option<Vec<_>>>()?)
+                Poly::of_operator(*operator, operands.iter().map(|it| self.value(map, it)))
             }
             _ => None,
         }
@@ -120,30 +120,5 @@ impl Terms<'_> {
         let again = set.map_params(|atom| if *atom == it { other.clone() } else { atom.clone() });
         let differ = Builder::default().less(&it.into(), &other.into()).piece(0).into();
         set.intersect(&again).is_disjoint(&differ).is_yes().then_some(set)
-    }
-}
-
-fn applied(operator: Operator, operands: &[Poly]) -> Option<Poly> {
-    let all = |op| operands[1..].iter().try_fold(operands[0].clone(), |all, it| Poly::apply(op, &[all, it.clone()]));
-    match (operator, operands) {
-        (Operator::Convert, [a]) => Some(a.clone()),
-        (Operator::Negate, [a]) => a.negated(),
-        (Operator::Abs, [a]) => Poly::apply(Op::Max, &[a.negated()?, a.clone()]),
-        (Operator::Not, [a]) => a.not(),
-        (Operator::Add, [a, b]) => a.plus(b),
-        (Operator::Subtract, [a, b]) => a.minus(b),
-        (Operator::Multiply, [a, b]) => a.times(b),
-        (Operator::Divide, [_, _]) => all(Op::Quotient),
-        (Operator::Remainder, [_, _]) => all(Op::Remainder),
-        (Operator::Power, [_, _]) => all(Op::Power),
-        (Operator::Min, [_, ..]) => all(Op::Min),
-        (Operator::Max, [_, ..]) => all(Op::Max),
-        (Operator::And, [_, ..]) => all(Op::And),
-        (Operator::Or, [first, rest @ ..]) => rest.iter().try_fold(first.clone(), |any, it| any.or(it)),
-        (Operator::Equal | Operator::Equivalent, [a, b]) => a.equals(b),
-        (Operator::NotEqual | Operator::NotEquivalent, [a, b]) => a.equals(b)?.not(),
-        (Operator::Less, [a, b]) | (Operator::Greater, [b, a]) => a.at_least(b)?.not(),
-        (Operator::GreaterOrEqual, [a, b]) | (Operator::LessOrEqual, [b, a]) => a.at_least(b),
-        _ => None,
     }
 }

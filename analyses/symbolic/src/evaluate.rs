@@ -137,13 +137,8 @@ impl<'a> Evaluator<'a> {
             ExprKind::Logical(value) => Some(i64::from(*value).into()),
             ExprKind::Read(place) => self.place(place),
             ExprKind::Apply(Operator::Convert, operands) if operands[0].ty.is_integer() != expr.ty.is_integer() => None,
-            ExprKind::Apply(Operator::Function(_), _) => None,
             ExprKind::Apply(operator, operands) => {
-                let first = self.value(operands.first()?)?;
-                match &operands[1..] {
-                    [] => unary(*operator, first),
-                    rest => rest.iter().try_fold(first, |left, right| binary(*operator, left, self.value(right)?)),
-                }
+                Poly::of_operator(*operator, operands.iter().map(|it| self.value(it)))
             }
             _ => None,
         }
@@ -209,37 +204,5 @@ impl<'a> Evaluator<'a> {
                 self.map.bind(zone, Some(naming.of(zone)));
             }
         }
-    }
-}
-
-fn unary(operator: Operator, a: Poly) -> Option<Poly> {
-    match operator {
-        Operator::Convert | Operator::Min | Operator::Max => Some(a),
-        Operator::Negate => a.negated(),
-        Operator::Abs => Poly::apply(Op::Max, &[a.negated()?, a]),
-        Operator::Not => a.not(),
-        _ => None,
-    }
-}
-
-fn binary(operator: Operator, a: Poly, b: Poly) -> Option<Poly> {
-    match operator {
-        Operator::Add => a.plus(&b)?.bounded(),
-        Operator::Subtract => a.minus(&b)?.bounded(),
-        Operator::Multiply => a.times(&b),
-        Operator::Divide => Poly::apply(Op::Quotient, &[a, b]),
-        Operator::Remainder => Poly::apply(Op::Remainder, &[a, b]),
-        Operator::Power => Poly::apply(Op::Power, &[a, b]),
-        Operator::Min => Poly::apply(Op::Min, &[a, b]),
-        Operator::Max => Poly::apply(Op::Max, &[a, b]),
-        Operator::Equal | Operator::Equivalent => a.equals(&b),
-        Operator::NotEqual | Operator::NotEquivalent => a.equals(&b)?.not(),
-        Operator::Less => a.at_least(&b)?.not(),
-        Operator::LessOrEqual => b.at_least(&a),
-        Operator::Greater => b.at_least(&a)?.not(),
-        Operator::GreaterOrEqual => a.at_least(&b),
-        Operator::And => a.and(&b),
-        Operator::Or => a.or(&b),
-        _ => None,
     }
 }

@@ -1,5 +1,6 @@
 //! The operators beyond sums and products, with the identities that simplify them (SUIF's section 4.2.2.1).
 
+use doall_ir::Operator;
 use num_integer::Integer;
 use smallvec::SmallVec;
 
@@ -61,6 +62,19 @@ impl Poly {
         }
     }
 
+    /// One of the IR's operators applied to integers or logicals. It is unknown if an operand is.
+    pub fn of_operator(operator: Operator, operands: impl IntoIterator<Item = Option<Poly>>) -> Option<Poly> {
+        if matches!(operator, Operator::Function(_)) {
+            return None;
+        }
+        let mut operands = operands.into_iter().peekable();
+        let first = operands.next()??;
+        match operands.peek() {
+            None => unary(operator, first),
+            Some(_) => operands.try_fold(first, |left, right| binary(operator, left, right?)),
+        }
+    }
+
     /// The logical negation.
     pub fn not(&self) -> Option<Poly> {
         Poly::from(1).minus(self)
@@ -84,6 +98,38 @@ impl Poly {
     /// Whether either logical is true.
     pub fn or(&self, other: &Poly) -> Option<Poly> {
         self.not()?.and(&other.not()?)?.not()
+    }
+}
+
+fn unary(operator: Operator, a: Poly) -> Option<Poly> {
+    match operator {
+        Operator::Convert | Operator::Min | Operator::Max => Some(a),
+        Operator::Negate => a.negated(),
+        Operator::Abs => Poly::apply(Op::Max, &[a.negated()?, a]),
+        Operator::Not => a.not(),
+        _ => None,
+    }
+}
+
+fn binary(operator: Operator, a: Poly, b: Poly) -> Option<Poly> {
+    match operator {
+        Operator::Add => a.plus(&b)?.bounded(),
+        Operator::Subtract => a.minus(&b)?.bounded(),
+        Operator::Multiply => a.times(&b),
+        Operator::Divide => Poly::apply(Op::Quotient, &[a, b]),
+        Operator::Remainder => Poly::apply(Op::Remainder, &[a, b]),
+        Operator::Power => Poly::apply(Op::Power, &[a, b]),
+        Operator::Min => Poly::apply(Op::Min, &[a, b]),
+        Operator::Max => Poly::apply(Op::Max, &[a, b]),
+        Operator::Equal | Operator::Equivalent => a.equals(&b),
+        Operator::NotEqual | Operator::NotEquivalent => a.equals(&b)?.not(),
+        Operator::Less => a.at_least(&b)?.not(),
+        Operator::LessOrEqual => b.at_least(&a),
+        Operator::Greater => b.at_least(&a)?.not(),
+        Operator::GreaterOrEqual => a.at_least(&b),
+        Operator::And => a.and(&b),
+        Operator::Or => a.or(&b),
+        _ => None,
     }
 }
 
