@@ -205,61 +205,9 @@ impl fmt::Display for Interval {
 mod tests {
     use super::*;
 
-    /// Each small interval, open ones too, with the integers of it that are tried.
-    fn samples() -> Vec<(Interval, Vec<i64>)> {
-        let ends = || [None, Some(-3), Some(-1), Some(0), Some(1), Some(2), Some(4)].into_iter();
-        let intervals = ends().flat_map(|lower| ends().filter_map(move |upper| Interval::new(lower, upper)));
-        intervals.map(|it| (it, (-6..=6).filter(|&value| it.contains(value)).collect())).collect()
-    }
-
-    fn for_all_pairs(mut check: impl FnMut((Interval, i64), (Interval, i64))) {
-        let (samples, mut points) = (samples(), 0);
-        let all = || samples.iter().flat_map(|(interval, values)| values.iter().map(|&value| (*interval, value)));
-        for (a, b) in all().flat_map(|a| all().map(move |b| (a, b))) {
-            check(a, b);
-            points += 1;
-        }
-        assert!(points > 10_000);
-    }
-
     #[test]
-    fn operators_cover_their_results() {
-        for_all_pairs(|(a, x), (b, y)| {
-            let results = [
-                (Operator::Add, Some(x + y)),
-                (Operator::Subtract, Some(x - y)),
-                (Operator::Multiply, Some(x * y)),
-                (Operator::Divide, x.checked_div(y)),
-                (Operator::Remainder, x.checked_rem(y)),
-                (Operator::Power, u32::try_from(y).ok().map(|y| x.pow(y))),
-                (Operator::BitAnd, Some(x & y)),
-                (Operator::Min, Some(x.min(y))),
-                (Operator::Max, Some(x.max(y))),
-            ];
-            for (operator, result) in results {
-                let found = Interval::operator(operator, &[a, b], Type::INTEGER);
-                assert!(result.is_none_or(|it| found.contains(it)), "{operator:?} of {x} in {a}, {y} in {b}: {found}");
-            }
-            assert!(Interval::operator(Operator::Abs, &[a], Type::INTEGER).contains(x.abs()));
-        });
-    }
-
-    #[test]
-    fn a_test_keeps_the_values_that_pass_it() {
-        for_all_pairs(|(a, x), (b, y)| {
-            let outcomes = [
-                (Operator::Equal, x == y),
-                (Operator::NotEqual, x != y),
-                (Operator::Less, x < y),
-                (Operator::LessOrEqual, x <= y),
-                (Operator::Greater, x > y),
-                (Operator::GreaterOrEqual, x >= y),
-            ];
-            for (test, passes) in outcomes {
-                assert!(!passes || a.refine(test, &b).is_some_and(|it| it.contains(x)), "{x} in {a} {test:?} {b}");
-            }
-            assert!(a.widen(a.meet(&b)).contains(y));
-        });
+    fn operators_and_tests_cover_what_happens() {
+        assert!(doall_per_variable::check_domain::<Interval>().unwrap() > 100_000);
     }
 
     #[test]

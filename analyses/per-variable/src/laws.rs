@@ -10,13 +10,15 @@ use crate::Domain;
 const INTEGERS: [i64; 9] = [0, 1, -1, 2, -2, 3, -3, 6, -7];
 
 /// Checks that a domain of integers is a lattice, and that its operators and tests cover what really happens. The
-/// samples are small constants and their meets. It gives the number of cases that it tried.
+/// samples are small constants, their meets, and those widened. It gives the number of cases that it tried.
 pub fn check_domain<D: Domain + Debug>() -> Result<usize, Broken> {
     let constant = |value| D::constant(&ExprKind::Integer(value));
     // Each sample is an integer, with a value that stands for it.
     let mut samples: Vec<(i64, D)> = Vec::new();
     for x in INTEGERS {
-        for value in INTEGERS.map(|y| constant(x).meet(&constant(y))).into_iter().chain([D::unknown()]) {
+        let meets = INTEGERS.map(|y| constant(x).meet(&constant(y)));
+        let widened = meets.clone().map(|meet| constant(x).widen(meet));
+        for value in meets.into_iter().chain(widened).chain([D::unknown()]) {
             if !samples.contains(&(x, value.clone())) {
                 samples.push((x, value));
             }
