@@ -57,7 +57,7 @@ enum Peer {
     None,
 }
 
-const SUFFIXES: [&str; 8] = ["f", "for", "ftn", "f77", "f90", "f95", "f03", "f08"];
+const SUFFIXES: [&str; 10] = ["f", "for", "ftn", "f77", "fpp", "f90", "f95", "f03", "f08", "f18"];
 
 fn gather(path: &Path, suffix: Option<&str>, files: &mut Vec<PathBuf>) -> io::Result<()> {
     let mut entries = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
