@@ -104,7 +104,7 @@ impl ArraySummaries {
 
     /// Whether an area's summary over the whole procedure is needed.
     pub(crate) fn outlives_loops(&self, cx: Context<'_>, area: AreaId) -> bool {
-        let is_own = cx.program.is_in_frame(area, cx.id) && !cx.program.storage_of(area).is_dummy();
+        let is_own = is_local(cx, area);
         let is_modified = || changes(cx.program, self.effects.of_procedure(cx.id), area);
         match self.selection.need(cx.id) {
             Need::Nothing => false,
@@ -197,7 +197,7 @@ impl ArraySummaries {
 
     /// A test as a set, if it is plain enough to be worth its cost. One on an element seldom outlives its iteration.
     fn guard(&self, cx: Context<'_>, block: BlockId, guard: Guard<'_>) -> Option<Atoms> {
-        let condition = self.context.transfers().problem().on_edge_with(self.values(cx), block, guard)?;
+        let condition = self.context.transfers().problem().on_edge(self.values(cx), block, guard)?;
         let within = cx.procedure.blocks[block].within;
         let is_fleeting = |atom: &Atom| {
             matches!(atom.as_operation(), Some((Op::Element, _)))

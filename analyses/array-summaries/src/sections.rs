@@ -43,22 +43,16 @@ impl Sections {
     }
 
     pub(crate) fn reading(elements: May<Atom>) -> Self {
-        Self { read: elements.clone(), ..Self::none(elements.rank()) }.with_exposed(elements)
+        let none = Self::none(elements.rank());
+        Self { read: elements.clone(), exposed: elements, ..none }
     }
 
     pub(crate) fn writing(elements: May<Atom>, is_certain: bool) -> Self {
         let must = if is_certain { elements.to_must() } else { Must::empty(elements.rank()) };
         let is_irregular = !elements.is_exact();
         let write = if is_certain { elements } else { elements.into_inexact() };
-        Self { must, is_irregular, ..Self::none(write.rank()) }.with_write(write)
-    }
-
-    fn with_exposed(self, exposed: May<Atom>) -> Self {
-        Self { exposed, ..self }
-    }
-
-    fn with_write(self, write: May<Atom>) -> Self {
-        Self { write, ..self }
+        let none = Self::none(write.rank());
+        Self { write, must, is_irregular, ..none }
     }
 
     /// Each of `elements` that a flag asks for may be written, read, or read while exposed.

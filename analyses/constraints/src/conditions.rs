@@ -56,13 +56,8 @@ pub struct Constraints {
 }
 
 impl Constraints {
-    /// A condition that holds on an edge out of a block.
-    pub fn on_edge(&self, cx: Context<'_>, block: BlockId, guard: Guard<'_>) -> Option<Poly> {
-        self.on_edge_with(InClone::new(&self.values, cx.program, cx.instance), block, guard)
-    }
-
-    /// The same, in terms of these values.
-    pub fn on_edge_with(&self, values: InClone<'_>, block: BlockId, guard: Guard<'_>) -> Option<Poly> {
+    /// A condition that holds on an edge out of a block, in terms of these values.
+    pub fn on_edge(&self, values: InClone<'_>, block: BlockId, guard: Guard<'_>) -> Option<Poly> {
         match guard {
             Guard::Test { statement, condition, outcome } if self.uses_tests => {
                 values.before(Point { block, statement })?.implied(condition, outcome)
@@ -87,7 +82,8 @@ impl BottomUp for Constraints {
     }
 
     fn guard_tf(&self, cx: Context<'_>, block: BlockId, guard: Guard<'_>, path: Conditions) -> Option<Conditions> {
-        Some(path.and(&self.on_edge(cx, block, guard).into_iter().collect()))
+        let values = InClone::new(&self.values, cx.program, cx.instance);
+        Some(path.and(&self.on_edge(values, block, guard).into_iter().collect()))
     }
 
     fn compose(&self, first: Conditions, second: &Conditions) -> Conditions {

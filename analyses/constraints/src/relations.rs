@@ -73,7 +73,7 @@ impl Builder {
 
     /// Adds `value < 0`, where the value may be a fraction.
     #[must_use]
-    pub fn negative(self, value: &Poly) -> Self {
+    pub(crate) fn negative(self, value: &Poly) -> Self {
         self.add(value.negated(), |form, _| Some(Constraint::non_negative(form.add_constant(-1)?)))
     }
 

@@ -38,7 +38,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// The values from 0 to `last` of an atom.
-    pub fn up_to(counter: Atom, last: Poly) -> Self {
+    fn up_to(counter: Atom, last: Poly) -> Self {
         let value = Poly::from(counter.clone());
         let domain = Builder::default().non_negative(Some(value.clone())).ordered(Some(&value), Some(&last));
         Self { last: domain.is_exact().then_some(last), domain: domain.piece(0).into(), counter, scope: None }

@@ -55,7 +55,7 @@ impl Status {
 
     /// The same, with nothing certain.
     #[must_use]
-    pub fn weakened(self) -> Status {
+    pub(crate) fn weakened(self) -> Status {
         Status { read: self.read.min(Maybe), write: self.write.min(Maybe) }
     }
 
