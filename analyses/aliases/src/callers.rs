@@ -62,20 +62,17 @@ impl Question<'_> {
     /// What the sets alone say.
     fn may_meet(&self, Pair { nodes, is_open, .. }: Pair) -> bool {
         let [a, b] = nodes.map(|node| self.objects(node));
-        let are_other_fields =
-            || self.plain_field(nodes[0]).zip(self.plain_field(nodes[1])).is_some_and(|(a, b)| a != b);
         if !(a.has(Mark::ThroughPointer) || b.has(Mark::ThroughPointer)) {
             return false;
         }
-        // A cast ignores types and fields. But the fields of one record that is cast stay apart.
-        let may_meet_by_cast = match (a.has(Mark::Cast), b.has(Mark::Cast)) {
-            (true, true) => !are_other_fields(),
-            (true, false) => b.has(Mark::LeakedFreely),
-            (false, true) => a.has(Mark::LeakedFreely),
-            (false, false) => false,
-        };
-        if may_meet_by_cast || are_other_fields() {
-            return may_meet_by_cast;
+        // A cast ignores types and fields.
+        let may_be_cast_to =
+            |a: &Objects, b: &Objects| a.has(Mark::Cast) && (b.has(Mark::Cast) || b.has(Mark::LeakedFreely));
+        if may_be_cast_to(a, b) || may_be_cast_to(b, a) {
+            return true;
+        }
+        if self.plain_field(nodes[0]).zip(self.plain_field(nodes[1])).is_some_and(|(a, b)| a != b) {
+            return false;
         }
         let may_be_aimed_at = |a: &Objects, b: &Objects| {
             let is_known_outside =

@@ -14,12 +14,13 @@ program casts
   integer, pointer :: k(:), m(:)
   real, pointer :: f(:)
   type(reals), pointer :: view
+  type(integers), pointer :: other
   type(c_ptr) :: address
   integer :: i, plain(100)
   w = 1
   v = 1
   counts%n = 1
-  pair%b = 1
+  pair%a = 1
   call c_f_pointer(c_loc(w), k, [100])
 !? serial
   do i = 2, 100
@@ -40,9 +41,10 @@ program casts
     view%a(i) = counts%n(i - 1)
   end do
   call c_f_pointer(c_loc(pair), view)
-!? parallel
+  call c_f_pointer(c_loc(pair), other)
+!? serial
   do i = 2, 100
-    view%a(i) = view%b(i - 1)
+    view%a(i) = other%n(i - 1)
   end do
 !? parallel
   do i = 1, 100
