@@ -31,16 +31,12 @@ pub struct Loaded {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ProcedureInfo {
-    /// From the end of its opening statement to the end of its last declaration, in the outermost file.
-    pub specification: Span,
     /// Its END statement.
     pub end: Span,
     /// Whether it is PURE, or ELEMENTAL and not IMPURE.
     pub is_pure: bool,
     /// Whether it is declared RECURSIVE.
     pub is_recursive: bool,
-    /// The DO statements whose terminal statement also ends another loop.
-    pub shared_endings: Vec<Span>,
     /// Each ASSOCIATE or SELECT TYPE construct, with a name that it gives to a variable, and that variable's own name.
     /// The program holds the variable wherever the text has the associate name.
     pub associations: Vec<(Span, String, String)>,

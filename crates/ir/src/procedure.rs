@@ -151,6 +151,7 @@ pub enum LoopKind {
 /// The one block that enters the loop ends by evaluating `limit` and assigning `start` to the index. Each iteration
 /// ends by adding `step` to it. The header then counts `max(0, (limit - start + step) / step)` iterations.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Counter {
     /// The index variable.
     pub index: VariableId,
@@ -160,6 +161,13 @@ pub struct Counter {
     pub limit: Expr,
     /// What is added to it, likewise. A temporary stands in for any step that is no constant.
     pub step: Expr,
+}
+
+impl Counter {
+    /// An index with its range.
+    pub fn new(index: VariableId, start: Expr, limit: Expr, step: Expr) -> Self {
+        Self { index, start, limit, step }
+    }
 }
 
 /// A loop. Control enters at the header, and each iteration ends with a jump back to it.

@@ -85,6 +85,7 @@ impl SourceFile {
 
 /// Where a span starts, as people count: lines and characters from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub struct Location<'a> {
     /// The file.
     pub path: &'a Path,

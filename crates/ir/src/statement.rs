@@ -48,6 +48,7 @@ pub enum StatementKind {
 
 /// A call site.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Call {
     /// The name in the source.
     pub name: String,
@@ -59,11 +60,19 @@ pub struct Call {
 
 /// A procedure that a call may reach.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Target {
     /// The procedure.
     pub procedure: ProcedureId,
     /// For each argument, the dummy that takes it.
     pub dummies: Vec<Option<VariableId>>,
+}
+
+impl Target {
+    /// A procedure, with the dummy that takes each argument.
+    pub fn new(procedure: ProcedureId, dummies: Vec<Option<VariableId>>) -> Self {
+        Self { procedure, dummies }
+    }
 }
 
 /// An actual argument.
@@ -76,6 +85,11 @@ pub enum Actual {
 }
 
 impl Call {
+    /// A call with these parts.
+    pub fn new(name: String, arguments: Vec<Actual>, targets: Vec<Target>) -> Self {
+        Self { name, arguments, targets }
+    }
+
     /// Each dummy of a target that this call binds, with its actual.
     pub fn bindings<'a>(&'a self, target: &'a Target) -> impl Iterator<Item = (VariableId, &'a Actual)> + Clone {
         target.dummies.iter().zip(&self.arguments).filter_map(|(dummy, actual)| Some(((*dummy)?, actual)))

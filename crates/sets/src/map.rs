@@ -65,12 +65,6 @@ impl<P: Parameter> Map<P> {
         Map::new(self.inputs, self.pairs.intersect(&inputs.insert_dims(self.inputs, self.output_rank())))
     }
 
-    /// The pairs whose output is in `outputs`.
-    pub fn intersect_range(&self, outputs: &Set<P>) -> Self {
-        assert_same_rank(self.output_rank(), outputs.rank());
-        Map::new(self.inputs, self.pairs.intersect(&outputs.insert_dims(0, self.inputs)))
-    }
-
     /// The inputs that have an output.
     pub fn domain(&self) -> Set<P> {
         self.pairs.eliminate_dims(self.inputs..self.pairs.rank())

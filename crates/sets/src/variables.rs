@@ -81,7 +81,7 @@ impl<P: Parameter> Set<P> {
     }
 
     /// A superset without strides or other existential variables, which knows whether it is exact.
-    pub fn remove_existentials(&self) -> May<P> {
+    fn remove_existentials(&self) -> May<P> {
         let mut exact = true;
         let pieces = self.pieces.iter().map(|piece| {
             if !piece.has_existentials() {

@@ -34,7 +34,7 @@ pub struct FileInfo {
     /// How its text is stored.
     pub encoding: Encoding,
     /// Whether it starts with a byte order mark, which is not part of its text.
-    pub byte_order_mark: bool,
+    pub(crate) byte_order_mark: bool,
     /// Whether it went through the preprocessor.
     pub preprocessed: bool,
     /// Whether it was read only because another file includes it.

@@ -313,11 +313,11 @@ impl Lowerer<'_> {
                 dummies.push(Some(dummy));
                 arguments.push(actual);
             }
-            targets.push(Target { procedure, dummies });
+            targets.push(Target::new(procedure, dummies));
         }
         targets.iter_mut().for_each(|target| target.dummies.resize(arguments.len(), None));
         let guard = guard.action.touches_globals.then(|| self.expand_effects(guard));
-        guard.into_iter().chain([StatementKind::Call(Box::new(Call { name, arguments, targets }))]).collect()
+        guard.into_iter().chain([StatementKind::Call(Box::new(Call::new(name, arguments, targets)))]).collect()
     }
 
     /// Binds a record leaf to leaf, if each leaf of the dummy has just one of the actual's to go with.

@@ -107,11 +107,9 @@ impl<'a> Lowerer<'a> {
         self.bodies.push(Body { unit, scope, routines: Vec::new(), selector: None, alternate: None });
         let header = self.separate_interface(unit, parent).unwrap_or(unit);
         self.output.procedures.push(ProcedureInfo {
-            specification: unit.specification_span,
             end: unit.end.span,
             is_pure: is_pure(header),
             is_recursive: has_prefix(header, Prefix::Recursive),
-            shared_endings: Vec::new(),
             associations: Vec::new(),
         });
         self.inside(scope, Mode::Constant, |this| {

@@ -87,7 +87,7 @@ impl<'a> Lowerer<'a> {
         let (id, done) = (self.flow.open_loop(kind), self.flow.new_block());
         let current = Expr::read(index.clone(), ty);
         if is_counted {
-            self.flow.loops[id].counter = Some(Counter { index: index.variable, start, limit, step: step.clone() });
+            self.flow.loops[id].counter = Some(Counter::new(index.variable, start, limit, step.clone()));
             let first = self.flow.new_block();
             self.flow.end(Terminator::Iterate { id, body: first, done });
             self.flow.enter(first);
@@ -104,9 +104,6 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn do_construct(&mut self, repeated: &'a ast::Do) {
         let span = self.flow.span;
-        if repeated.ending == DoEnding::Shared {
-            self.output.procedures[self.flow.procedure].shared_endings.push(span);
-        }
         let result = match &repeated.control {
             LoopControl::Counted(counter) => self.range(counter).and_then(|range| {
                 let index = self.index(&counter.variable)?;
