@@ -10,6 +10,52 @@ pub(crate) struct Expr {
     pub span: Span,
 }
 
+impl Expr {
+    /// The expression and all that it holds, each before its parts, from left to right.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            let known = pending.len();
+            match &next.kind {
+                ExprKind::Apply { base, arguments } | ExprKind::Coindexed { base, selectors: arguments } => {
+                    pending.push(base);
+                    for argument in arguments {
+                        match &argument.value {
+                            ArgumentValue::Expr(value) => pending.push(value),
+                            ArgumentValue::Range(range) => {
+                                pending.extend([&range.start, &range.end, &range.stride].into_iter().flatten());
+                            }
+                            ArgumentValue::Label(_) | ArgumentValue::Star => {}
+                        }
+                    }
+                }
+                ExprKind::Component { base: inner, .. }
+                | ExprKind::Unary(_, inner)
+                | ExprKind::Parenthesized(inner) => {
+                    pending.push(inner);
+                }
+                ExprKind::Binary(_, left, right) | ExprKind::Complex(left, right) => pending.extend([&**left, right]),
+                ExprKind::Defined { operands: items, .. } | ExprKind::Constructor { items, .. } => {
+                    pending.extend(items)
+                }
+                ExprKind::ImpliedDo(implied) => {
+                    let Counter { start, end, step, .. } = &implied.counter;
+                    pending.extend(implied.items.iter().chain([start, end]).chain(step));
+                }
+                _ => {}
+            }
+            pending[known..].reverse();
+            Some(next)
+        })
+    }
+
+    /// The name, if the expression is just one.
+    pub(crate) fn as_name(&self) -> Option<&Name> {
+        if let ExprKind::Name(name) = &self.kind { Some(name) } else { None }
+    }
+}
+
 /// The `kind` of a literal is what follows its `_`: an integer or a name.
 #[derive(Clone, Debug)]
 pub(crate) enum ExprKind {

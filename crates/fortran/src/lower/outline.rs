@@ -8,7 +8,7 @@ use super::model::{Entity, EntityId, Lazy, Ty};
 use super::names::{Home, ScopeId, Symbol};
 use super::statements::{inner_blocks, labels_of};
 use super::storage::base_name;
-use crate::ast::{self, ArgumentValue, ConstructKind, DoEnding, ExprKind, LoopControl, Name, Site};
+use crate::ast::{self, ConstructKind, DoEnding, LoopControl, Name, Site};
 use crate::outline::{
     Control, Do, Gap, Meaning, Namespace, NamespaceId, OUTSIDE, Object, ObjectId, Outline, POSITIONS, Statement,
     StatementKind, Unit, UnitId,
@@ -128,12 +128,12 @@ impl Lowerer<'_> {
                     let members = members.iter().filter_map(|member| find(*scope, &member.name));
                     members.for_each(|it| objects[it].is_in_namelist = true);
                 }
-                Symbol::StatementFunction(function) => names_in(function.value, &mut |name| {
-                    let is_dummy = function.dummies.iter().any(|(dummy, _)| dummy == name);
-                    if let Some(object) = find(function.scope, name).filter(|_| !is_dummy) {
-                        objects[object].is_in_statement_function = true;
-                    }
-                }),
+                Symbol::StatementFunction(function) => {
+                    let names = function.value.parts().filter_map(ast::Expr::as_name);
+                    let free = names.filter(|&name| function.dummies.iter().all(|(dummy, _)| dummy != name));
+                    let named = free.filter_map(|name| find(function.scope, name));
+                    named.for_each(|it| objects[it].is_in_statement_function = true);
+                }
                 _ => {}
             }
         }
@@ -142,35 +142,6 @@ impl Lowerer<'_> {
 
 fn object_id(entity: EntityId) -> ObjectId {
     ObjectId::new(entity.index())
-}
-
-fn names_in(expression: &ast::Expr, visit: &mut impl FnMut(&Name)) {
-    match &expression.kind {
-        ExprKind::Name(name) => visit(name),
-        ExprKind::Apply { base, arguments } => {
-            names_in(base, visit);
-            for argument in arguments {
-                match &argument.value {
-                    ArgumentValue::Expr(value) => names_in(value, visit),
-                    ArgumentValue::Range(range) => {
-                        [&range.start, &range.end, &range.stride]
-                            .into_iter()
-                            .flatten()
-                            .for_each(|it| names_in(it, visit));
-                    }
-                    ArgumentValue::Label(_) | ArgumentValue::Star => {}
-                }
-            }
-        }
-        ExprKind::Component { base: inner, .. } | ExprKind::Unary(_, inner) | ExprKind::Parenthesized(inner) => {
-            names_in(inner, visit);
-        }
-        ExprKind::Binary(_, left, right) => [left, right].into_iter().for_each(|it| names_in(it, visit)),
-        ExprKind::Defined { operands: items, .. } | ExprKind::Constructor { items, .. } => {
-            items.iter().for_each(|it| names_in(it, visit));
-        }
-        _ => {}
-    }
 }
 
 /// After the last declaration or the INCLUDE line that brings it, unless that brings executable statements too.

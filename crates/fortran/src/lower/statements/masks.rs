@@ -4,7 +4,7 @@ use doall_ir::{Dimension, Expr, LoopKind, Operator, Place, Subscript, Type};
 
 use super::Range;
 use crate::ast::{self, ConstructKind, ExprKind, StatementKind};
-use crate::lower::model::{Lazy, Ty};
+use crate::lower::model::{EntityId, Lazy, Ty};
 use crate::lower::names::Symbol;
 use crate::lower::storage::{Object, base_name};
 use crate::lower::values::{Operand, fold};
@@ -22,31 +22,6 @@ fn and(outer: Option<&Expr>, inner: Expr) -> Expr {
         Some(outer) => fold::test(Operator::And, outer.clone(), inner),
         None => inner,
     }
-}
-
-/// Whether an expression holds a name for which `test` holds.
-fn mentions(expression: &ast::Expr, test: &mut impl FnMut(&ast::Name) -> bool) -> bool {
-    match &expression.kind {
-        ExprKind::Name(name) => test(name),
-        ExprKind::Apply { base, arguments } => mentions(base, test) || mentioned_among(arguments, test),
-        ExprKind::Component { base, .. } | ExprKind::Unary(_, base) | ExprKind::Parenthesized(base) => {
-            mentions(base, test)
-        }
-        ExprKind::Binary(_, left, right) => mentions(left, test) || mentions(right, test),
-        ExprKind::Constructor { items, .. } => items.iter().any(|item| mentions(item, test)),
-        ExprKind::Coindexed { .. } | ExprKind::Defined { .. } | ExprKind::ImpliedDo(_) => true,
-        _ => false,
-    }
-}
-
-fn mentioned_among(arguments: &[ast::Argument], test: &mut impl FnMut(&ast::Name) -> bool) -> bool {
-    arguments.iter().any(|argument| match &argument.value {
-        ast::ArgumentValue::Expr(value) => mentions(value, test),
-        ast::ArgumentValue::Range(range) => {
-            [&range.start, &range.end, &range.stride].into_iter().flatten().any(|it| mentions(it, test))
-        }
-        ast::ArgumentValue::Label(_) | ast::ArgumentValue::Star => false,
-    })
 }
 
 impl<'a> Lowerer<'a> {
@@ -175,14 +150,22 @@ impl<'a> Lowerer<'a> {
     fn reads_own_target(&mut self, target: &'a ast::Expr, value: &'a ast::Expr, with_value: bool) -> bool {
         let Some(stored) = base_name(target) else { return true };
         let is_shared = self.may_share_storage(stored);
-        let mut seen = 0;
-        let mut is_related =
-            |name: &ast::Name| name == stored || self.may_call(name) || (is_shared && self.may_share_storage(name));
-        let in_subscripts = mentions(target, &mut |name| {
-            seen += 1;
-            seen > 1 && is_related(name)
-        });
-        in_subscripts || with_value && mentions(value, &mut is_related)
+        // An associate name is a part of the variable that it was given to.
+        let owner = match self.look_up(stored) {
+            Some(Symbol::Alias(operand)) => operand.object().map(|it| self.nodes[self.nodes[it.node].root].entity),
+            _ => None,
+        };
+        let in_subscripts = target.parts().skip_while(|part| part.as_name().is_none()).skip(1);
+        in_subscripts.chain(value.parts().filter(|_| with_value)).any(|part| match &part.kind {
+            ExprKind::Name(name) => {
+                name == stored
+                    || matches!(self.look_up(name), Some(Symbol::Entity(id)) if Some(id) == owner)
+                    || self.may_call(name)
+                    || (is_shared && self.may_share_storage(name))
+            }
+            ExprKind::Coindexed { .. } | ExprKind::Defined { .. } | ExprKind::ImpliedDo(_) => true,
+            _ => false,
+        })
     }
 
     fn may_share_storage(&self, name: &str) -> bool {
@@ -198,12 +181,26 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Whether a name may be a procedure of the program, or another name for a variable.
-    fn may_call(&self, name: &str) -> bool {
+    /// Whether a name may be or lead to a procedure of the program, or is another name for a variable.
+    fn may_call(&mut self, name: &str) -> bool {
         match self.look_up(name) {
-            Some(Symbol::Entity(id)) => self.entities[id].is.procedure || self.globals.contains_key(name),
+            Some(Symbol::Entity(id)) => {
+                self.entities[id].is.procedure || self.globals.contains_key(name) || self.leads_to_procedures(id)
+            }
             Some(Symbol::Alias(operand)) => operand.object().is_some(),
             symbol => symbol.is_some() || self.globals.contains_key(name) || self.look_up_generic(name).is_some(),
         }
+    }
+
+    /// Whether an entity is a record through which an expression may call a binding, a component or an operator.
+    fn leads_to_procedures(&mut self, id: EntityId) -> bool {
+        let is_derived = matches!(self.entities[id].type_spec, Some(ast::TypeSpec::Derived { .. }));
+        let Some(record) = is_derived.then(|| self.type_of(id)).and_then(Ty::record) else { return false };
+        let types = self.types_within(record, true);
+        let mut components = types.iter().flat_map(|&ty| &self.records[ty].components);
+        let mut generics = self.scope_chain(self.scope).flat_map(|scope| scope.generics.keys());
+        types.iter().any(|&ty| !self.bound_procedures(ty).is_empty())
+            || components.any(|&it| self.entities[it].is.procedure)
+            || generics.any(|name| name.starts_with("operator("))
     }
 }
