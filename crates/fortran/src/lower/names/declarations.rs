@@ -142,6 +142,18 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Declares the members of the scope's NAMELIST groups that nothing else has, so that inner scopes share them.
+    pub(in crate::lower) fn declare_namelist_members(&mut self) {
+        let groups = self.scopes[self.scope].names.values().filter_map(|symbol| match symbol {
+            Symbol::Namelist(scope, members) if *scope == self.scope => Some(members),
+            _ => None,
+        });
+        let mut members: Vec<_> = groups.flatten().copied().collect();
+        members.sort_by_key(|member| member.span);
+        // One that cannot be declared is reported where the group is used.
+        members.into_iter().for_each(|member| _ = self.resolve(&member.name, member.span));
+    }
+
     fn declare_cray(&mut self, address: &ast::Identifier, pointee: &'a ast::Entity) {
         let (address, pointee) = (self.local(&address.name, address.span), self.declare_entity(pointee));
         if self.entities[address].type_spec.is_none() {

@@ -61,6 +61,7 @@ impl<'a> Lowerer<'a> {
         let scope = self.new_scope(unit, parent, Home::Static(owner));
         self.inside(scope, Mode::Constant, |this| {
             this.declare_contents(unit);
+            this.declare_namelist_members();
             this.declare_contained(unit);
         });
         scope

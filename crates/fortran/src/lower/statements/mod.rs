@@ -17,7 +17,7 @@ use doall_ir::{ActionKind, Expr, Operator, ProcedureId, StatementId, SwitchKind,
 use super::flow::Flow;
 use super::link::{Effects, Pending, Use};
 use super::names::{StatementFunction, Symbol};
-use super::values::fold;
+use super::values::{fold, is_substring};
 use super::{Failure, Lowered, Lowerer, Mode, error};
 use crate::ast::{self, ArgumentValue, ExprKind, StatementKind};
 pub(super) use jumps::labels_of;
@@ -53,6 +53,7 @@ impl<'a> Lowerer<'a> {
         let (unit, scope) = (self.bodies[procedure].unit, self.bodies[procedure].scope);
         self.flow = Flow::new(procedure, unit.start.span);
         self.inside(scope, Mode::Code, |this| {
+            this.declare_namelist_members();
             this.find_labels(unit);
             this.begin_procedure();
             this.block(&unit.specification);
@@ -237,11 +238,25 @@ impl<'a> Lowerer<'a> {
             .into_iter()
             .map(|(name, span)| Ok((name.clone(), self.type_of_name(name, span)?)))
             .collect::<Lowered<_>>()?;
-        self.define(
-            name,
-            Symbol::StatementFunction(Rc::new(StatementFunction { scope: self.scope, ty, dummies, value })),
-        );
+        let function = StatementFunction { scope: self.scope, ty, dummies, value };
+        self.declare_free_variables(&function);
+        self.define(name, Symbol::StatementFunction(Rc::new(function)));
         Ok(true)
+    }
+
+    /// The variables of a statement function belong to its scope, even if only inner procedures use them or it.
+    fn declare_free_variables(&mut self, function: &StatementFunction<'a>) {
+        let mut is_called = false;
+        for part in function.value.parts() {
+            if let Some(name) = part.as_name()
+                && !is_called
+                && function.dummies.iter().all(|(dummy, _)| dummy != name)
+            {
+                // One that cannot be declared is reported where the function is used.
+                _ = self.resolve(name, part.span);
+            }
+            is_called = matches!(&part.kind, ExprKind::Apply { arguments, .. } if !is_substring(arguments));
+        }
     }
 
     fn call_statement(&mut self, procedure: &'a ast::Expr, arguments: &'a [ast::Argument]) -> Lowered<()> {

@@ -9,7 +9,7 @@ use crate::lower::names::Symbol;
 use crate::lower::storage::{Facet, Object};
 use crate::lower::{Failure, Lowered, Lowerer, Mode, error};
 
-fn is_substring(arguments: &[ast::Argument]) -> bool {
+pub(in crate::lower) fn is_substring(arguments: &[ast::Argument]) -> bool {
     matches!(arguments, [ast::Argument { value: ArgumentValue::Range(_), .. }])
 }
 

@@ -15,6 +15,7 @@ use super::storage::Object;
 use super::{Failure, Lowered, Lowerer, Mode, error};
 use crate::ast;
 pub(super) use calls::{Argument, Callable, Callee};
+pub(super) use designators::is_substring;
 pub(super) use operators::{common_type, promote};
 
 /// The most steps that implied DOs may take while the program is read, for one DATA set or one constant.
