@@ -49,6 +49,7 @@ impl Lowerer<'_> {
             Operand::of_object(self.temporary(reference.intrinsic.name, ty, &vec![None; rank], reference.span)?, ty);
         let mut effects = Effects::new(ActionKind::Pure(reference.intrinsic.name.to_owned()));
         for argument in reference.arguments.into_iter().flatten() {
+            self.keep_dynamic_type(&result, &argument);
             self.note(&mut effects, argument, Use::Read)?;
         }
         self.note(&mut effects, result.clone(), Use::Write)?;

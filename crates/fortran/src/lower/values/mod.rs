@@ -259,6 +259,7 @@ impl<'a> Lowerer<'a> {
     /// A temporary that holds the value that an operand has now.
     pub(super) fn stored(&mut self, operand: Operand) -> Lowered<Operand> {
         let temporary = self.temporary_like("value", operand.ty, &operand)?;
+        self.keep_dynamic_type(&temporary, &operand);
         self.store(&temporary, operand, None)?;
         Ok(temporary)
     }
@@ -270,8 +271,19 @@ impl<'a> Lowerer<'a> {
         }
         let bounds = (0..operand.rank).map(|at| self.visible_bounds(&operand, at)).collect::<Lowered<_>>()?;
         let temporary = self.allocated_temporary("value", operand.ty, bounds, operand.span)?;
+        self.keep_dynamic_type(&temporary, &operand);
         self.store(&temporary, operand, None)?;
         Ok(temporary)
+    }
+
+    /// Makes a temporary record polymorphic if the one that it takes its value from is.
+    pub(super) fn keep_dynamic_type(&mut self, temporary: &Operand, source: &Operand) {
+        let entity = |operand: &Operand| operand.ty.record().and(operand.object()).map(|it| self.nodes[it.node].entity);
+        if let Some((temporary, source)) = entity(temporary).zip(entity(source))
+            && self.entities[source].is_polymorphic()
+        {
+            self.entities[temporary].type_spec = self.entities[source].type_spec;
+        }
     }
 
     /// A scalar that keeps the value that an expression has now.
