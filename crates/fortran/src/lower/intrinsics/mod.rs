@@ -339,6 +339,7 @@ impl Lowerer<'_> {
         self.escape(argument);
         if let Some(object) = argument.object() {
             self.links.addressed.push(self.nodes[object.node].root);
+            self.links.has_lent_data = true;
         }
         Ok(Operand::scalar(Expr::read(result, ty)))
     }

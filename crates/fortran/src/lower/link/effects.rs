@@ -9,7 +9,8 @@ use crate::lower::storage::{Facet, Object};
 use crate::lower::values::{Callee, Operand, OperandKind};
 use crate::lower::{Lowered, Lowerer};
 
-/// An absent PURE procedure is shown to read each global variable. With more than this many, it may change them too.
+/// An absent PURE procedure is shown to read each global variable. With more than this many, or if it may also read
+/// data that has no name where it is called, it may change them too.
 const LISTED_GLOBALS: usize = 256;
 
 /// What an action does with an operand.
@@ -82,7 +83,11 @@ impl Lowerer<'_> {
             let globals = draft.variables.iter().filter(|(_, it)| is_shared(&draft.storage[it.storage].kind));
             let reads: Vec<_> =
                 globals.take(LISTED_GLOBALS + 1).map(|(id, it)| Expr::read(Place::whole(id, it.span), it.ty)).collect();
-            if reads.len() > LISTED_GLOBALS { action.touches_globals = true } else { action.reads.extend(reads) }
+            if reads.len() > LISTED_GLOBALS || self.links.has_lent_data {
+                action.touches_globals = true
+            } else {
+                action.reads.extend(reads)
+            }
         }
         StatementKind::Action(Box::new(action))
     }
@@ -124,6 +129,7 @@ impl Lowerer<'_> {
                 (_, Some((_, dummy))) if self.entities[dummy].intent == Some(Intent::Out) => Some(Use::MayWrite),
                 _ => Some(Use::Update),
             };
+            self.links.has_lent_data |= !is_pure && !is_intrinsic && self.may_be_kept(actual);
             // An external procedure with no interface cannot have allocatable or pointer dummies.
             let is_deferred =
                 dummy.map_or(callees.contains(&Callee::Unknown), |dummy| self.entities[dummy].is_deferred());
@@ -143,6 +149,15 @@ impl Lowerer<'_> {
         }
         effects.action.writes.extend(call.alternate.clone());
         effects
+    }
+
+    /// Whether code that gets an actual may keep a pointer to it, or to data that it leads to.
+    fn may_be_kept(&mut self, actual: &Operand) -> bool {
+        let types = actual.ty.record().map_or(Vec::new(), |record| self.family(record));
+        let types: Vec<_> = types.into_iter().flat_map(|ty| self.types_within(ty, false)).collect();
+        let components = types.into_iter().flat_map(|ty| self.records[ty].components.iter().copied());
+        let holders = actual.object().into_iter().flat_map(|it| self.path(it.node)).map(|it| self.nodes[it].entity);
+        holders.chain(components).map(|id| self.entities[id].is).any(|is| (is.pointer || is.target) && !is.procedure)
     }
 
     /// Adds what unknown code can reach through an actual argument.

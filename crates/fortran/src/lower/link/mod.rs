@@ -77,6 +77,8 @@ pub(super) struct Links {
     pub addressed: Vec<NodeId>,
     /// Whether a statement that failed may have held calls.
     pub has_lost_calls: bool,
+    /// Whether unknown code may reach data that is not global, by a pointer that it keeps or an internal procedure.
+    pub has_lent_data: bool,
     /// The array that stands for a scalar and all the storage after it.
     open_views: BTreeMap<EntityId, EntityId>,
     /// The first call of each absent procedure.
@@ -89,6 +91,7 @@ impl Lowerer<'_> {
         self.guard_distrusted();
         let mut pending = std::mem::take(&mut self.links.pending);
         let targets = self.find_targets(&pending);
+        self.links.has_lent_data |= targets.escaped.iter().any(|&id| self.output.draft.procedures[id].host.is_some());
         for (procedure, _, item) in &mut pending {
             match item {
                 Pending::Call(call) => *item = self.bind(call, &targets.of(&call.callable.callees)),
