@@ -88,7 +88,11 @@ pub(in crate::lower) fn elements(value: &Expr) -> Option<Vec<Expr>> {
     match &value.kind {
         _ if is_literal(value) => Some(vec![value.clone()]),
         ExprKind::Apply(LIST, items) => Some(items.iter().map(elements).collect::<Option<Vec<_>>>()?.concat()),
-        ExprKind::Apply(Operator::Function("reshape"), operands) if operands.len() == 2 => elements(&operands[0]),
+        ExprKind::Apply(Operator::Function("reshape"), operands) if operands.len() == 2 => {
+            let mut extents = elements(&operands[1])?.into_iter();
+            let count = extents.try_fold(1usize, |count, it| count.checked_mul(it.as_integer()?.try_into().ok()?))?;
+            Some(elements(&operands[0])?.get(..count)?.to_vec())
+        }
         ExprKind::Apply(Operator::Function(_), _) => None,
         ExprKind::Apply(operator, operands) => {
             let lists = operands.iter().map(elements).collect::<Option<Vec<_>>>()?;
