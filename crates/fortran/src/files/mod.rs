@@ -16,7 +16,7 @@ use rayon::prelude::*;
 pub use encoding::Encoding;
 pub use modules::Modules;
 use reading::Reading;
-use store::Loaded;
+use store::Stored;
 pub(crate) use store::{Opened, Store};
 pub use walk::is_fortran_file;
 
@@ -141,11 +141,11 @@ fn renumber(reading: &mut Reading, ids: &IdVec<FileId, FileId>) {
 }
 
 impl Parsed {
-    fn add_sources(&mut self, order: Vec<(FileId, PathBuf)>, loaded: Vec<Arc<Loaded>>, is_source: &[bool]) {
-        let mut loaded: Vec<Loaded> = loaded.into_iter().map(Arc::unwrap_or_clone).collect();
+    fn add_sources(&mut self, order: Vec<(FileId, PathBuf)>, loaded: Vec<Arc<Stored>>, is_source: &[bool]) {
+        let mut loaded: Vec<Stored> = loaded.into_iter().map(Arc::unwrap_or_clone).collect();
         let mut texts = Vec::new();
         for (provisional, path) in order {
-            let Loaded { contents, problem, .. } = &mut loaded[provisional.index()];
+            let Stored { contents, problem, .. } = &mut loaded[provisional.index()];
             let file = self.infos.push(FileInfo {
                 form: SourceForm::Fixed,
                 line_length: None,

@@ -14,7 +14,7 @@ use crate::limits;
 
 /// A file in memory.
 #[derive(Clone, Debug)]
-pub(crate) struct Loaded {
+pub(crate) struct Stored {
     /// Final for a file that the user gave. For any other it depends on timing, and is replaced in the end.
     pub id: FileId,
     pub contents: Decoded,
@@ -26,7 +26,7 @@ pub(crate) struct Loaded {
 #[derive(Clone, Debug)]
 pub(crate) struct Opened {
     pub path: PathBuf,
-    pub file: Arc<Loaded>,
+    pub file: Arc<Stored>,
 }
 
 impl Opened {
@@ -48,7 +48,7 @@ pub(crate) struct Store<'a> {
 
 #[derive(Default)]
 struct Cache {
-    files: Vec<Arc<Loaded>>,
+    files: Vec<Arc<Stored>>,
     in_memory: FxHashMap<PathBuf, usize>,
     by_identity: FxHashMap<PathBuf, usize>,
     by_path: FxHashMap<PathBuf, Option<Opened>>,
@@ -91,7 +91,7 @@ impl<'a> Store<'a> {
     }
 
     /// Every file that was read, by its id.
-    pub(super) fn into_files(self) -> Vec<Arc<Loaded>> {
+    pub(super) fn into_files(self) -> Vec<Arc<Stored>> {
         self.cache.into_inner().unwrap_or_else(PoisonError::into_inner).files
     }
 }
@@ -131,10 +131,10 @@ impl Cache {
     }
 }
 
-fn load(id: FileId, path: &Path, place: &Place<'_>) -> Loaded {
+fn load(id: FileId, path: &Path, place: &Place<'_>) -> Stored {
     match read(Span { file: id, start: 0, end: 0 }, path, place) {
-        Ok(contents) => Loaded { id, contents, problem: None },
-        Err(problem) => Loaded { id, contents: Decoded::default(), problem: Some(problem) },
+        Ok(contents) => Stored { id, contents, problem: None },
+        Err(problem) => Stored { id, contents: Decoded::default(), problem: Some(problem) },
     }
 }
 

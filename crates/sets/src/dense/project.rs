@@ -5,7 +5,7 @@ use super::locals::Shadow;
 use super::{Budget, CONSTANT, Checked, FIRST, Int, KIND, Row, RowBuffer, System};
 
 impl System {
-    /// The same set in the plainest form that we can find, from a normal form that has a solution.
+    /// The same set in the plainest form that is found, from a normal form that has a solution.
     pub(crate) fn simplified(self, budget: &mut Budget) -> System {
         let mut system = self.irredundant(budget);
         while let Some(plainer) = system.without_a_local(budget).or_else(|| system.with_digits_apart(budget)) {
