@@ -101,6 +101,10 @@ struct Lowerer<'a> {
     globals: FxHashMap<Name, Vec<RoutineId>>,
     /// Whether some kind was not known and had to be guessed, so that kinds cannot choose among specific procedures.
     has_guessed_kinds: bool,
+    /// Whether a real of kind 10 has been met, which has the same type here as one of kind 16.
+    has_extended_reals: bool,
+    /// Likewise for text of another kind than 1.
+    has_wide_text: bool,
     has_defined_transfers: bool,
     has_final_procedures: bool,
     /// Whether code outside the program may call its procedures.
@@ -140,6 +144,8 @@ impl<'a> Lowerer<'a> {
             modules: FxHashMap::default(),
             globals: FxHashMap::default(),
             has_guessed_kinds: false,
+            has_extended_reals: false,
+            has_wide_text: false,
             has_defined_transfers: false,
             has_final_procedures: false,
             is_library: false,

@@ -109,7 +109,8 @@ impl<'a> Lowerer<'a> {
                 };
                 Ty::Basic(self.with_kind(class, kind))
             }
-            TypeSpec::Character { length: common, .. } => {
+            TypeSpec::Character { length: common, kind } => {
+                self.has_wide_text |= kind.as_ref().is_some_and(|kind| self.constant_integer(kind).ok() != Some(1));
                 Ty::Basic(Type::Character(match length.or(common.as_ref()) {
                     None => Some(1),
                     Some(ast::Length::Explicit(length)) => {
@@ -128,7 +129,10 @@ impl<'a> Lowerer<'a> {
     pub(in crate::lower) fn with_kind(&mut self, class: Type, kind: Lowered<i64>) -> Type {
         let bytes = match self.declared(kind) {
             Some(kind @ (1 | 2 | 4 | 8 | 16)) => kind as u8,
-            Some(10) => 16,
+            Some(10) => {
+                self.has_extended_reals = true;
+                16
+            }
             _ => {
                 self.has_guessed_kinds = true;
                 8
@@ -140,6 +144,15 @@ impl<'a> Lowerer<'a> {
             Type::Complex(_) => Type::Complex(2 * bytes),
             Type::Logical(_) => Type::Logical(bytes),
             other => other,
+        }
+    }
+
+    /// Whether a type stands for two kinds of the program, so that it does not tell which is meant.
+    pub(in crate::lower) fn hides_kind(&self, ty: Type) -> bool {
+        match ty {
+            Type::Real(16) | Type::Complex(32) => self.has_extended_reals,
+            Type::Character(_) => self.has_wide_text,
+            _ => false,
         }
     }
 

@@ -128,6 +128,12 @@ impl<'a> Lowerer<'a> {
         let takes_any = matches!(declared.type_spec, Some(ast::TypeSpec::Any));
         let by_type = match (self.type_of(dummy), actual.ty) {
             _ if takes_any => Fit::Yes,
+            (Ty::Basic(wanted), Ty::Basic(given))
+                if self.hides_kind(wanted)
+                    && (wanted == given || actual.ty.is_character() && matches!(wanted, Type::Character(_))) =>
+            {
+                Fit::Perhaps
+            }
             (Ty::Basic(Type::Character(_)), Ty::Basic(Type::Character(_))) => Fit::Yes,
             (Ty::Basic(wanted), Ty::Basic(given))
                 if self.has_guessed_kinds && std::mem::discriminant(&wanted) == std::mem::discriminant(&given) =>
