@@ -56,7 +56,7 @@ impl Expr {
     }
 }
 
-/// The `kind` of a literal is what follows its `_`: an integer or a name.
+/// The `kind` of a literal is what its `_` joins to it: an integer or a name.
 #[derive(Clone, Debug)]
 pub(crate) enum ExprKind {
     /// Never negative. The value is absent if it does not fit.
@@ -72,7 +72,10 @@ pub(crate) enum ExprKind {
     Complex(Box<Expr>, Box<Expr>),
     Logical(bool),
     /// The characters, with doubled quotes undone.
-    Character(Box<str>),
+    Character {
+        text: Box<str>,
+        kind: Option<Box<Expr>>,
+    },
     Hollerith(Box<str>),
     /// The bits, if there are at most 64.
     Boz(Option<u64>),

@@ -19,9 +19,14 @@ impl Cursor<'_> {
     pub(super) fn constant(&mut self) -> Parse<Option<ExprKind>> {
         let rest = self.rest();
         let word = rest.iter().take_while(|&&byte| is_name_byte(byte)).count();
-        if let ([.., b'_'], [CHARACTER, ..]) = rest.split_at(word) {
-            // The kind of a character constant matters to no analysis.
-            self.at += word;
+        if let ([_, .., b'_'], [CHARACTER, ..]) = rest.split_at(word) {
+            let start = self.at;
+            let kind = match self.sees_digit() {
+                true => self.integer(),
+                false => Expr { kind: ExprKind::Name(self.take(word - 1).into()), span: self.span_from(start) },
+            };
+            self.at = start + word;
+            return Ok(Some(ExprKind::Character { text: self.literal()?.into(), kind: Some(Box::new(kind)) }));
         }
         Ok(Some(match *self.rest() {
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => self.number()?,
@@ -34,7 +39,7 @@ impl Cursor<'_> {
                 self.advance(1);
                 bits
             }
-            [CHARACTER, ..] => ExprKind::Character(self.literal()?.into()),
+            [CHARACTER, ..] => ExprKind::Character { text: self.literal()?.into(), kind: None },
             [HOLLERITH, ..] => ExprKind::Hollerith(self.literal()?.into()),
             [b'.', ..] => {
                 let Some(word @ (b"true" | b"false")) = dotted_word(self.rest()) else { return Ok(None) };

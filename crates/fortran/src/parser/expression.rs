@@ -192,7 +192,7 @@ impl Cursor<'_> {
         } else {
             return self.expected("an expression");
         };
-        let has_parts = matches!(kind, ExprKind::Name(_) | ExprKind::Character(_));
+        let has_parts = matches!(kind, ExprKind::Name(_) | ExprKind::Character { .. });
         let primary = self.node(start, kind)?;
         if has_parts { self.parts(start, primary) } else { Ok(primary) }
     }

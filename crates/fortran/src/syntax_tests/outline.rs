@@ -80,7 +80,7 @@ fn expression(expr: &Expr) -> String {
         ExprKind::Real { text, .. } | ExprKind::Name(text) => text.to_string(),
         ExprKind::Complex(real, imaginary) => format!("complex({}, {})", expression(real), expression(imaginary)),
         ExprKind::Logical(value) => value.to_string(),
-        ExprKind::Character(text) => format!("'{text}'"),
+        ExprKind::Character { text, .. } => format!("'{text}'"),
         ExprKind::Hollerith(text) => format!("h'{text}'"),
         ExprKind::Boz(bits) => join(bits, "", |bits| format!("{bits:#x}")),
         ExprKind::Apply { base, arguments } => format!("{}({})", expression(base), join(arguments, ", ", argument)),

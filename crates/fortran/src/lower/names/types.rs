@@ -110,7 +110,7 @@ impl<'a> Lowerer<'a> {
                 Ty::Basic(self.with_kind(class, kind))
             }
             TypeSpec::Character { length: common, kind } => {
-                self.has_wide_text |= kind.as_ref().is_some_and(|kind| self.constant_integer(kind).ok() != Some(1));
+                self.note_text_kind(kind.as_ref());
                 Ty::Basic(Type::Character(match length.or(common.as_ref()) {
                     None => Some(1),
                     Some(ast::Length::Explicit(length)) => {
@@ -145,6 +145,10 @@ impl<'a> Lowerer<'a> {
             Type::Logical(_) => Type::Logical(bytes),
             other => other,
         }
+    }
+
+    pub(in crate::lower) fn note_text_kind(&mut self, kind: Option<&'a ast::Expr>) {
+        self.has_wide_text |= kind.is_some_and(|kind| self.constant_integer(kind).ok() != Some(1));
     }
 
     /// Whether a type stands for two kinds of the program, so that it does not tell which is meant.

@@ -193,7 +193,9 @@ impl<'a> Lowerer<'a> {
         let label = signature.binding.as_ref().and_then(|binding| binding.name.as_ref());
         let module = self.scope_chain(self.scope).last().map(|outermost| &outermost.home);
         let linkage = match (label.map(|label| &label.kind), module) {
-            (Some(ast::ExprKind::Character(label)), _) if !label.trim().is_empty() => Name::new(label.trim()),
+            (Some(ast::ExprKind::Character { text: label, .. }), _) if !label.trim().is_empty() => {
+                Name::new(label.trim())
+            }
             (_, Some(Home::Static(module))) if has_prefix(unit, Prefix::Module) => {
                 format!("{module}:{}", name.name).into()
             }

@@ -156,7 +156,11 @@ impl<'a> Lowerer<'a> {
                 Expr::apply(Operator::Function("cmplx"), parts, Type::Complex(2 * size), span)
             }
             ast::ExprKind::Logical(value) => fold::logical(*value, span),
-            ast::ExprKind::Character(text) | ast::ExprKind::Hollerith(text) => fold::text(text, span),
+            ast::ExprKind::Character { text, kind } => {
+                self.note_text_kind(kind.as_deref());
+                fold::text(text, span)
+            }
+            ast::ExprKind::Hollerith(text) => fold::text(text, span),
             ast::ExprKind::Boz(Some(bits)) => {
                 let bits = Expr { kind: ExprKind::Integer(*bits as i64), ty: Type::Integer(8), span };
                 Expr::apply(fold::BITS, [bits], Type::Opaque, span)
