@@ -61,6 +61,7 @@ impl<'a> Lowerer<'a> {
         let scope = self.new_scope(unit, parent, Home::Static(owner));
         self.inside(scope, Mode::Constant, |this| {
             this.declare_contents(unit);
+            this.declare_namelist_members();
             this.declare_contained(unit);
         });
         scope
@@ -107,11 +108,9 @@ impl<'a> Lowerer<'a> {
         self.bodies.push(Body { unit, scope, routines: Vec::new(), selector: None, alternate: None });
         let header = self.separate_interface(unit, parent).unwrap_or(unit);
         self.output.procedures.push(ProcedureInfo {
-            specification: unit.specification_span,
             end: unit.end.span,
             is_pure: is_pure(header),
             is_recursive: has_prefix(header, Prefix::Recursive),
-            shared_endings: Vec::new(),
             associations: Vec::new(),
         });
         self.inside(scope, Mode::Constant, |this| {
@@ -194,7 +193,9 @@ impl<'a> Lowerer<'a> {
         let label = signature.binding.as_ref().and_then(|binding| binding.name.as_ref());
         let module = self.scope_chain(self.scope).last().map(|outermost| &outermost.home);
         let linkage = match (label.map(|label| &label.kind), module) {
-            (Some(ast::ExprKind::Character(label)), _) if !label.trim().is_empty() => Name::new(label.trim()),
+            (Some(ast::ExprKind::Character { text: label, .. }), _) if !label.trim().is_empty() => {
+                Name::new(label.trim())
+            }
             (_, Some(Home::Static(module))) if has_prefix(unit, Prefix::Module) => {
                 format!("{module}:{}", name.name).into()
             }

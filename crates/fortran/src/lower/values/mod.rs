@@ -15,6 +15,7 @@ use super::storage::Object;
 use super::{Failure, Lowered, Lowerer, Mode, error};
 use crate::ast;
 pub(super) use calls::{Argument, Callable, Callee};
+pub(super) use designators::is_substring;
 pub(super) use operators::{common_type, promote};
 
 /// The most steps that implied DOs may take while the program is read, for one DATA set or one constant.
@@ -155,7 +156,11 @@ impl<'a> Lowerer<'a> {
                 Expr::apply(Operator::Function("cmplx"), parts, Type::Complex(2 * size), span)
             }
             ast::ExprKind::Logical(value) => fold::logical(*value, span),
-            ast::ExprKind::Character(text) | ast::ExprKind::Hollerith(text) => fold::text(text, span),
+            ast::ExprKind::Character { text, kind } => {
+                self.note_text_kind(kind.as_deref());
+                fold::text(text, span)
+            }
+            ast::ExprKind::Hollerith(text) => fold::text(text, span),
             ast::ExprKind::Boz(Some(bits)) => {
                 let bits = Expr { kind: ExprKind::Integer(*bits as i64), ty: Type::Integer(8), span };
                 Expr::apply(fold::BITS, [bits], Type::Opaque, span)
@@ -258,6 +263,7 @@ impl<'a> Lowerer<'a> {
     /// A temporary that holds the value that an operand has now.
     pub(super) fn stored(&mut self, operand: Operand) -> Lowered<Operand> {
         let temporary = self.temporary_like("value", operand.ty, &operand)?;
+        self.keep_dynamic_type(&temporary, &operand);
         self.store(&temporary, operand, None)?;
         Ok(temporary)
     }
@@ -269,8 +275,19 @@ impl<'a> Lowerer<'a> {
         }
         let bounds = (0..operand.rank).map(|at| self.visible_bounds(&operand, at)).collect::<Lowered<_>>()?;
         let temporary = self.allocated_temporary("value", operand.ty, bounds, operand.span)?;
+        self.keep_dynamic_type(&temporary, &operand);
         self.store(&temporary, operand, None)?;
         Ok(temporary)
+    }
+
+    /// Makes a temporary record polymorphic if the one that it takes its value from is.
+    pub(super) fn keep_dynamic_type(&mut self, temporary: &Operand, source: &Operand) {
+        let entity = |operand: &Operand| operand.ty.record().and(operand.object()).map(|it| self.nodes[it.node].entity);
+        if let Some((temporary, source)) = entity(temporary).zip(entity(source))
+            && self.entities[source].is_polymorphic()
+        {
+            self.entities[temporary].type_spec = self.entities[source].type_spec;
+        }
     }
 
     /// A scalar that keeps the value that an expression has now.
