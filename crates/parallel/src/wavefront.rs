@@ -26,13 +26,14 @@ impl LoopTest<'_> {
         let nodes = &self.program.regions(self.procedure).of_loop(self.id)?.nodes;
         let mut loops = nodes.iter().filter_map(|node| node.inner);
         let inner = loops.next().filter(|_| loops.next().is_none())?;
-        let counters = [self.declared().counter.as_ref()?, procedure.loops[inner].counter.as_ref()?];
+        let (own, other) = (self.declared().counter.as_ref()?, procedure.loops[inner].counter.as_ref()?);
         let only_counts = |block| {
             let is_straight = !matches!(procedure.blocks[block].terminator, Terminator::Branch { .. });
             is_straight
                 && procedure.statements_of(block).all(|(_, statement)| match &statement.kind {
                     StatementKind::Assign { target, .. } => {
-                        counters.iter().any(|counter| counter.index == target.variable)
+                        target.variable == own.index
+                            || (target.variable == other.index && statement.span == procedure.loops[inner].span)
                     }
                     kind => matches!(kind, StatementKind::Evaluate(_)),
                 })

@@ -23,6 +23,8 @@ impl Region<'_, '_> {
         let Some(((at, StatementKind::Do(written)), counter)) = found else {
             return refuse("its inner loop cannot be found");
         };
+        // The inner loop's index and bounds are named outside the nest, so they must mean the same there.
+        refuse_if(unit.statements[at].parent != Some(subject.at), || "a construct stands between its loops".into())?;
         let is_plain = !written.is_concurrent && !subject.written.is_concurrent && unit.is_sealed(at);
         let is_steady = [subject.plan.verdict.id, inner].iter().all(|&id| self.is_steady(&subject.head_of(id)));
         refuse_if(!is_plain || !is_steady, || "its loops cannot be cut into blocks".into())?;
@@ -30,7 +32,10 @@ impl Region<'_, '_> {
         refuse_if(subject.indirect_areas().contains(area) || self.renamed.contains(counter.index), || {
             "callees use the index of its inner loop".into()
         })?;
-        self.clauses.private.extend([&subject.written.controls[0], &written.controls[0]].map(|it| it.index.clone()));
+        self.clauses.private.insert(subject.written.controls[0].index.clone());
+        if !self.storage.threadprivate.contains(area) {
+            self.clauses.private.insert(written.controls[0].index.clone());
+        }
         let (rows, columns) =
             (self.bounds()?, self.read_bounds(&written.controls[0], counter.step.as_integer(), None)?);
         if subject.privates().any(|it| it.area == area && it.copy_out) {
