@@ -159,7 +159,7 @@ pub struct LoopVerdict {
     /// order, with the copies listed here, is still right.
     pub condition: Vec<Test>,
     /// Whether that is not enough: if a test fails, unseen code may reach the copied storage by its own name, so the
-    /// loop must then run as it is written.
+    /// loop must then use the originals of globals and dummies.
     pub needs_original: bool,
     /// For a wavefront, the counted loop that is all of this one's body, with the same iterations each time. Iteration
     /// `(i, j)` depends only on iterations `(i', j')` with `i' <= i` and `j' <= j`. The lists here serve the whole nest,
