@@ -51,7 +51,13 @@ impl Plain<'_> {
         // The index of an inner loop is private to the whole team.
         let agrees =
             |a: &Subject<'_>, b: &Subject<'_>| scratch(a).iter().all(|area| !Traffic::of(b).uses.contains(area));
-        is_next && is_adjacent() && team.iter().all(|it| agrees(it.subject, subject) && agrees(subject, it.subject))
+        // The areas do not show that the other parts of a record are copied too.
+        let is_exact = |it: &Subject<'_>| !it.privates().any(|private| it.returns_record(private));
+        is_next
+            && is_exact(previous)
+            && is_exact(subject)
+            && is_adjacent()
+            && team.iter().all(|it| agrees(it.subject, subject) && agrees(subject, it.subject))
     }
 }
 

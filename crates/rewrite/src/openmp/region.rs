@@ -93,6 +93,11 @@ impl<'a, 's> Region<'a, 's> {
         let (subject, verdict) = (self.subject, self.subject.plan.verdict);
         self.settle_header()?;
         if subject.plan.may_be_nested {
+            // A team of one still makes the copies, while the threads of the loop around it change the rest.
+            if let Some(variable) = subject.overwritten() {
+                let name = &subject.program[variable].name;
+                return refuse(format!("a parallel loop calls it, and its copy of {name} could undo that loop's work"));
+            }
             self.scope.intrinsic("omp_get_level")?;
             self.outer.uses.insert("omp_lib, only: omp_get_level");
             self.clauses.conditions.push("omp_get_level() == 0".into());

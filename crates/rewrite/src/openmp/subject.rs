@@ -9,7 +9,7 @@ use doall_parallel::Private;
 use doall_parallel::choice::Plan;
 
 use super::existing::Existing;
-use crate::scope::{Scope, places, unit_of};
+use crate::scope::{Scope, object_of, places, unit_of};
 use crate::{Attempt, refuse, refuse_if};
 
 pub(super) struct Subject<'a> {
@@ -137,6 +137,23 @@ impl<'a> Subject<'a> {
     pub(super) fn privates(&self) -> impl Iterator<Item = &'a Private> + use<'a> {
         let verdict = self.plan.verdict;
         verdict.private.iter().chain(verdict.inductions.iter().map(|it| &it.private)).chain(&verdict.index)
+    }
+
+    /// Whether a copy is of a part of a record, and is copied back. A clause does that to all of the record.
+    pub(super) fn returns_record(&self, private: &Private) -> bool {
+        private.copy_out && object_of(self.loaded, private.variable).is_record
+    }
+
+    /// A variable of the callers' that is written back whole, although the loop may change only a part of it.
+    pub(super) fn overwritten(&self) -> Option<VariableId> {
+        let (program, is_array) = (self.program, |area: AreaId| !self.program[area].is_scalar());
+        let copied =
+            self.privates().filter(|it| self.returns_record(it) || (it.copy_in && it.copy_out && is_array(it.area)));
+        let merged = self.plan.verdict.reductions.iter().filter(|it| is_array(it.area) && it.only.is_empty());
+        copied.map(|it| it.variable).chain(merged.map(|it| it.variable)).find(|&variable| {
+            let area = self.area_of(variable);
+            !program.is_in_frame(area, self.procedure) || program.storage_of(area).is_dummy()
+        })
     }
 
     /// Whether a copy of an area must be reached by more names than one in the loop's text.
