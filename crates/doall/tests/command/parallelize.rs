@@ -93,6 +93,79 @@ end
     }
 }
 
+/// The absent `setup` shortens the part of `w` that each iteration sets, so the rest comes from before the loop.
+#[test]
+fn a_local_keeps_its_values_when_a_guess_is_wrong() {
+    let main = "\
+program guess
+  integer :: w(10), r(100)
+  logical :: timing
+  common /c/ n, timing
+  n = 10
+  timing = .false.
+  if (command_argument_count() > 5) print *, 1
+  call setup
+  w = 7
+  do i = 1, 100
+    if (timing) call tick
+    do l = 1, n
+      w(l) = i + l
+    end do
+    r(i) = 0
+    do l = 1, 10
+      r(i) = r(i) + w(l)
+    end do
+  end do
+  print *, sum(r)
+end program
+";
+    let absent = "subroutine setup\n  common /c/ n\n  n = 5\nend\nsubroutine tick\nend\n";
+    let folder = Folder::new().with("main.f90", main).with("absent.f90", absent);
+    let report = folder.doall("report main.f90").expect(0).stdout;
+    assert!(report.contains("if .not. timing .and. n == 10"), "{report}");
+    folder.doall("verify main.f90 --all --link absent.f90 --threads 3").expect(0);
+}
+
+#[test]
+fn loops_whose_directives_would_change_the_results_are_refused() {
+    let source = "\
+program refused
+  integer a(0:60, 0:60)
+  a = 1
+  m = 5
+  n = 60
+  do i = 1, 60
+    associate (m => n)
+      do j = 1, m
+        a(j, i) = mod(a(j - 1, i) + a(j, i - 1), 1009)
+      end do
+    end associate
+  end do
+  call column(0)
+  do k = 1, 2000
+    call column(k)
+  end do
+  call show
+  print *, m, a
+end
+subroutine column(k)
+  common /store/ w(4, 0:2000), r(50, 0:2000)
+  do i = 1, 50
+    w(:, k) = i + k
+    r(i, k) = w(1, k)*w(4, k)
+  end do
+end
+subroutine show
+  common /store/ w(4, 0:2000), r(50, 0:2000)
+  print *, w, r
+end
+";
+    let account = Folder::new().with("a.f90", source).doall("parallelize a.f90 --all -o out").expect(0).stderr;
+    for reason in ["a construct stands between its loops", "its copy of w could undo that loop's work"] {
+        assert!(account.contains(reason), "{account}");
+    }
+}
+
 #[test]
 fn the_choice_weighs_the_work() {
     let source = "\
@@ -172,6 +245,17 @@ end
     let folder = Folder::new().with("a.F90", source);
     let commands = ["parallelize a.F90 --all --list --diff", "parallelize a.F90 --only a.F90:13 --diff"];
     insta::assert_snapshot!(folder.transcript(&commands));
+}
+
+#[test]
+fn a_conditional_assignment_is_told_from_a_keyword() {
+    for (line, is_rewritten) in [("used = 1", false), ("printed(1) = 1", false), ("print *, 'used =', used", true)] {
+        let source = format!(
+            "integer a(99), used, printed(1)\nused = 0\n!$ {line}\ndo i = 2, 99\na(i) = a(i - used) + 1\nend do\nend\n"
+        );
+        let patch = Folder::new().with("a.f90", &source).doall("parallelize a.f90 --all --diff").expect(0).stdout;
+        assert_eq!(patch.contains("!$omp"), is_rewritten, "{line}");
+    }
 }
 
 #[test]

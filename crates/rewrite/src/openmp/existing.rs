@@ -162,10 +162,19 @@ fn governed(loaded: &Loaded, procedure: ProcedureId, directive: Span) -> Span {
 
 /// Whether a squeezed statement may set a variable. Reading the clock sets none that a verdict rests on.
 fn may_assign(statement: &str) -> bool {
-    let is_harmless = ["use", "print", "write("]
-        .iter()
-        .any(|start| statement.starts_with(start) && !statement.starts_with(&format!("{start}=")));
+    let is_harmless =
+        ["use", "print", "write("].iter().any(|start| statement.starts_with(start)) && !is_assignment(statement);
     let assigns = statement.contains('=') && !statement.contains("omp_get_wtime(");
     let calls = statement.contains("call") && !statement.contains("callomp_set_");
     !is_harmless && (assigns || calls || statement.contains("read"))
+}
+
+/// Whether a squeezed statement starts with a variable and `=`, although the name may start like a keyword.
+fn is_assignment(statement: &str) -> bool {
+    let mut depth = 0;
+    let mut outside_brackets = statement.chars().filter(|&it| {
+        depth += i32::from(it == '(') - i32::from(it == ')');
+        depth == 0
+    });
+    outside_brackets.find(|it| matches!(it, '=' | ',' | '*' | '\'' | '"')) == Some('=')
 }
