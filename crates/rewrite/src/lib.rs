@@ -1,7 +1,7 @@
 //! Rewrites Fortran sources by edits to their text. All that is not edited stays byte for byte.
 //!
-//! An [`Editor`] adds and changes statements in either source form, and gives a [`Rewritten`] program to write out or
-//! to print as a patch. [`openmp`] uses it to run loops in parallel, and [`expansion`] to rename storage.
+//! [`openmp`] runs loops in parallel, [`expansion`] renames storage, and [`probes`] adds calls for a profiler. Each
+//! works in either source form, and gives a [`Rewritten`] program to write out or to print as a patch.
 //!
 //! This crate must not know how a verdict was reached.
 
@@ -12,7 +12,7 @@ mod output;
 pub mod probes;
 mod scope;
 
-pub use edit::{Editor, Line};
+use edit::{Editor, Line};
 pub use output::{Rewritten, WriteError};
 
 /// Why an edit cannot be made safely.

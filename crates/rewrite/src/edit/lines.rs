@@ -11,8 +11,7 @@ const FREE_WIDTH: usize = 100;
 
 /// A statement or directive to add, however long. Blanks at its start indent it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Line {
+pub(crate) enum Line {
     /// A statement.
     Code(String),
     /// A statement with a label.

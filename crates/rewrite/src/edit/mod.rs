@@ -12,7 +12,7 @@ use doall_ir::{FileId, Span};
 use indexmap::IndexSet;
 
 use crate::{Attempt, Rewritten, refuse, refuse_if};
-pub use lines::Line;
+pub(crate) use lines::Line;
 use page::Page;
 
 /// Text that takes the place of a span, which may be empty.
@@ -59,7 +59,7 @@ impl Depth {
 /// A statement is named by its unit and its position among [`Unit::statements`]. After a refusal the editor may hold a
 /// part of the edit: try each change on a new editor, and [`absorb`](Self::absorb) those that succeed.
 #[derive(Clone)]
-pub struct Editor<'a> {
+pub(crate) struct Editor<'a> {
     loaded: &'a Loaded,
     edits: IndexSet<Edit>,
 }
@@ -72,17 +72,17 @@ impl PartialEq for Editor<'_> {
 
 impl<'a> Editor<'a> {
     /// No edits yet.
-    pub fn new(loaded: &'a Loaded) -> Self {
+    pub(crate) fn new(loaded: &'a Loaded) -> Self {
         Self { loaded, edits: IndexSet::new() }
     }
 
     /// Whether there are no edits.
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.edits.is_empty()
     }
 
     /// Whether only comments stand between two statements.
-    pub fn is_blank_between(&self, first: Span, second: Span) -> bool {
+    pub(crate) fn is_blank_between(&self, first: Span, second: Span) -> bool {
         first.file == second.file && self.page(first.file).is_blank_between(first, second)
     }
 
@@ -91,25 +91,25 @@ impl<'a> Editor<'a> {
     }
 
     /// The code under a span, on one line and without comments. Macros are left as they are written.
-    pub fn code(&self, span: Span) -> Attempt<String> {
+    pub(crate) fn code(&self, span: Span) -> Attempt<String> {
         self.page(span.file).code(span)
     }
 
     /// Replaces a part of one statement, on more lines if need be.
-    pub fn replace(&mut self, span: Span, text: &str) -> Attempt {
+    pub(crate) fn replace(&mut self, span: Span, text: &str) -> Attempt {
         let text = self.page(span.file).replacement(span, text)?;
         self.edits.insert(Edit { span, rank: i32::MAX, text });
         Ok(())
     }
 
     /// Replaces a statement, or the opening statement of a construct, but for its label.
-    pub fn replace_statement(&mut self, unit: &Unit, statement: usize, text: &str) -> Attempt {
+    pub(crate) fn replace_statement(&mut self, unit: &Unit, statement: usize, text: &str) -> Attempt {
         let statement = &unit.statements[statement];
         self.replace(self.page(statement.span.file).after_label(statement.span), text)
     }
 
     /// Adds declarations to a unit.
-    pub fn declare(&mut self, unit: &Unit, lines: &[Line]) -> Attempt {
+    pub(crate) fn declare(&mut self, unit: &Unit, lines: &[Line]) -> Attempt {
         match unit.declarations_end {
             Some(Gap::Before(first)) => self.before(first, 0, lines),
             Some(Gap::After(last)) => {
@@ -121,12 +121,18 @@ impl<'a> Editor<'a> {
 
     /// Adds lines before and after a statement or a construct. A jump to its label runs the opening lines too, and the
     /// closing lines stay inside the loops that it ends.
-    pub fn surround(&mut self, unit: &Unit, statement: usize, opening: &[Line], closing: &[Line]) -> Attempt {
+    pub(crate) fn surround(&mut self, unit: &Unit, statement: usize, opening: &[Line], closing: &[Line]) -> Attempt {
         self.surround_all(unit, (statement, statement), opening, closing)
     }
 
     /// As [`surround`](Self::surround), for the statements of one block from a first to a last.
-    pub fn surround_all(&mut self, unit: &Unit, ends: (usize, usize), opening: &[Line], closing: &[Line]) -> Attempt {
+    pub(crate) fn surround_all(
+        &mut self,
+        unit: &Unit,
+        ends: (usize, usize),
+        opening: &[Line],
+        closing: &[Line],
+    ) -> Attempt {
         let (first, last, depth) = (&unit.statements[ends.0], &unit.statements[ends.1], Depth::of(unit, ends.0));
         let is_guarded = first
             .parent
@@ -146,7 +152,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Adds lines at the start of a construct's body.
-    pub fn begin(&mut self, unit: &Unit, construct: usize, lines: &[Line]) -> Attempt {
+    pub(crate) fn begin(&mut self, unit: &Unit, construct: usize, lines: &[Line]) -> Attempt {
         let inside = unit.within(construct).first().filter(|it| it.span.file == unit.statements[construct].span.file);
         refuse_if(!lines.is_empty() && inside.is_some_and(|it| it.is_fused), || {
             "one macro gives it together with another statement".into()
@@ -156,7 +162,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Adds lines before the first executable statement of a unit and after the last, to make a construct of them all.
-    pub fn enclose_body(&mut self, unit: &Unit, opening: &[Line], closing: &[Line]) -> Attempt {
+    pub(crate) fn enclose_body(&mut self, unit: &Unit, opening: &[Line], closing: &[Line]) -> Attempt {
         let is_executable =
             |kind: &StatementKind| !matches!(kind, StatementKind::Format | StatementKind::Specification);
         let mut outermost = unit.statements.iter().filter(|it| it.parent.is_none() && is_executable(&it.kind));
@@ -175,7 +181,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Takes over the edits of another editor, unless one overlaps one of these.
-    pub fn absorb(&mut self, other: Editor<'a>) -> Attempt {
+    pub(crate) fn absorb(&mut self, other: Editor<'a>) -> Attempt {
         let is_change = |edit: &&Edit| edit.span.start < edit.span.end;
         let overlaps = |a: Span, b: Span| a.file == b.file && a.start < b.end && b.start < a.end;
         let mut changes = other.edits.iter().filter(is_change).filter(|edit| !self.edits.contains(*edit));
@@ -187,7 +193,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Makes the edits.
-    pub fn finish(self) -> Rewritten<'a> {
+    pub(crate) fn finish(self) -> Rewritten<'a> {
         let mut edits = Vec::from_iter(self.edits);
         edits.sort_by_key(|edit| (edit.span.file, edit.span.start, edit.rank));
         let mut texts = BTreeMap::new();
