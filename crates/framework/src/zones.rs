@@ -149,6 +149,17 @@ impl Zones {
         }
         zones
     }
+
+    /// The names of the zones for the reader of a procedure, sorted, without temporaries.
+    pub fn names(&self, program: &Program, procedure: ProcedureId) -> Vec<String> {
+        let variables = self.listed.iter().map(|zone| &program[program.variable_for(procedure, zone)]);
+        let declared = variables.filter(|variable| variable.origin != doall_ir::Origin::Temporary);
+        let mut names: Vec<_> = declared.map(|variable| variable.name.clone()).collect();
+        names.sort();
+        names.dedup();
+        names.extend(self.has_globals.then(|| "(all globals)".to_owned()));
+        names
+    }
 }
 
 /// Whether every byte of an actual belongs to its dummy.
@@ -160,19 +171,6 @@ fn covers(program: &Program, dummy: VariableId, actual: &Place) -> bool {
 impl FromIterator<ZoneId> for Zones {
     fn from_iter<I: IntoIterator<Item = ZoneId>>(zones: I) -> Self {
         Self { listed: zones.into_iter().collect(), has_globals: false }
-    }
-}
-
-impl Zones {
-    /// The names of the zones for the reader of a procedure, sorted, without temporaries.
-    pub fn names(&self, program: &Program, procedure: ProcedureId) -> Vec<String> {
-        let variables = self.listed.iter().map(|zone| &program[program.variable_for(procedure, zone)]);
-        let declared = variables.filter(|variable| variable.origin != doall_ir::Origin::Temporary);
-        let mut names: Vec<_> = declared.map(|variable| variable.name.clone()).collect();
-        names.sort();
-        names.dedup();
-        names.extend(self.has_globals.then(|| "(all globals)".to_owned()));
-        names
     }
 }
 

@@ -53,8 +53,7 @@ impl Region<'_, '_> {
         }
         let is_boundless = subject.plan.reaches.contains(&(reduction.area, Reach::Unknown));
         if is_boundless || self.scope.name(variable).is_err() {
-            let names_it = |statement: &&Statement| mentions(statement, variable) > 0;
-            let updates = subject.body.iter().copied().filter(names_it);
+            let updates = subject.body.iter().copied().filter(|it| mentions(it, variable));
             return self.lock(variable, updates.filter(|it| !matches!(it.kind, StatementKind::Evaluate(_))).collect());
         }
         let HeapCopy { name, original } = self.copy_on_heap(variable, start_of(reduction.reducer))?;
@@ -206,8 +205,8 @@ impl Region<'_, '_> {
     }
 }
 
-fn mentions(statement: &Statement, variable: VariableId) -> usize {
-    let mut count = 0;
-    places(statement, |place| count += usize::from(place.variable == variable));
-    count
+fn mentions(statement: &Statement, variable: VariableId) -> bool {
+    let mut is_named = false;
+    places(statement, |place| is_named |= place.variable == variable);
+    is_named
 }

@@ -27,6 +27,10 @@ const INTRINSICS: [&str; 7] = ["loc", "transfer", "shape", "size", "lbound", "al
 /// The mode in which the thread has its copy. Each higher mode asks for one with a certain start.
 const READY: usize = 1;
 
+/// A type as it is written, and its size in bytes.
+type Element<'a> = (&'a str, u64);
+const BYTES: Element<'_> = ("integer(1)", 1);
+
 #[derive(Default)]
 pub(super) struct Slots {
     slots: BTreeMap<AreaId, Slot>,
@@ -255,7 +259,7 @@ impl Slot {
         ];
         let element = literal_type(program[variables[0]].ty)?;
         for &start in &self.starts {
-            code.extend(self.fill(start, (&element, program[variables[0]].ty), scope, scaffold));
+            code.extend(self.fill(start, (&element, program[variables[0]].ty.size().unwrap_or(1)), scope, scaffold));
         }
         code.extend([
             format!("  {mode} = {READY}"),
@@ -287,32 +291,32 @@ impl Slot {
         Ok(pointers)
     }
 
-    /// The statements that give a new copy its start, in the mode that asks for that.
-    fn fill(
+    /// Declares a vector as long as the copy. Returns the statement that aims it at an address, and its name.
+    fn row(
         &self,
-        start: Start,
-        (element, ty): (&str, Type),
+        address: &str,
+        (ty, size): Element<'_>,
         scope: &mut Scope<'_>,
         scaffold: &mut Scaffold,
-    ) -> Vec<String> {
+    ) -> (String, String) {
+        let ([_, copy, _], name) = (self.names(), scope.fresh("row"));
+        scaffold.declare(format!("{ty}, pointer, contiguous :: {name}(:)"));
+        let shape = if size == 1 { format!("shape({copy}, 8)") } else { format!("shape({copy}, 8)/{size}") };
+        (pointing(address, &name, Some(shape)), name)
+    }
+
+    /// The statements that give a new copy its start, in the mode that asks for that.
+    fn fill(&self, start: Start, element: Element<'_>, scope: &mut Scope<'_>, scaffold: &mut Scaffold) -> Vec<String> {
         let [mode, copy, home] = self.names();
-        let mut row = |element: &str| {
-            let name = scope.fresh("row");
-            scaffold.declare(format!("{element}, pointer, contiguous :: {name}(:)"));
-            name
-        };
         let statements = match start {
             Start::Undefined => return Vec::new(),
             Start::Original => {
-                let row = row("integer(1)");
-                [pointing(&home, &row, Some(format!("shape({copy}, 8)"))), format!("{copy} = {row}")]
+                let (aiming, row) = self.row(&home, BYTES, scope, scaffold);
+                [aiming, format!("{copy} = {row}")]
             }
             Start::Value(value) => {
-                let (row, size) = (row(element), ty.size().unwrap_or(1));
-                [
-                    pointing(&format!("loc({copy})"), &row, Some(format!("shape({copy}, 8)/{size}"))),
-                    format!("{row} = {value}"),
-                ]
+                let (aiming, row) = self.row(&format!("loc({copy})"), element, scope, scaffold);
+                [aiming, format!("{row} = {value}")]
             }
         };
         let statements = statements.into_iter().map(|it| format!("    {it}"));
@@ -350,24 +354,22 @@ impl Region<'_, '_> {
                 }
             }
         }
-        let row = |this: &mut Self, element: &str, address: &str, size: u64| {
-            let name = this.scope.fresh("row");
-            this.inner.declare(format!("{element}, pointer, contiguous :: {name}(:)"));
-            let shape = if size == 1 { format!("shape({copy}, 8)") } else { format!("shape({copy}, 8)/{size}") };
-            (format!("  {}", pointing(address, &name, Some(shape))), name)
+        let row = |this: &mut Self, element: Element<'_>, address: &str| {
+            let (aiming, name) = slot.row(address, element, &mut this.scope, &mut this.inner);
+            (format!("  {aiming}"), name)
         };
         if let Some(reduction) = subject.plan.verdict.reductions.iter().find(|it| it.area == area) {
             refuse_if(!reduction.companions.is_empty(), || {
                 format!("unseen code may use {}", program[reduction.variable].name)
             })?;
             let ty = program[reduction.variable].ty;
-            let (element, size) = (literal_type(ty)?, ty.size().unwrap_or(1));
-            let (into, from) = (row(self, &element, &home, size), row(self, &element, &format!("loc({copy})"), size));
+            let element = (&*literal_type(ty)?, ty.size().unwrap_or(1));
+            let (into, from) = (row(self, element, &home), row(self, element, &format!("loc({copy})")));
             let update = format!("  {}", merge(reduction.reducer, &into.1, &from.1));
             let code = vec![format!("if ({mode} == {READY}) then"), into.0, from.0, update, "end if".into()];
             self.merges.extend(self.scope.with_intrinsics(&[&INTRINSICS[..], &MERGING_INTRINSICS].concat(), code));
         } else if subject.privates().any(|it| it.area == area && it.copy_out) {
-            let (flag, original) = (self.last_flag()?, row(self, "integer(1)", &home, 1));
+            let (flag, original) = (self.last_flag()?, row(self, BYTES, &home));
             let code = vec![
                 format!("if ({flag} .and. {mode} == {READY}) then"),
                 original.0,
