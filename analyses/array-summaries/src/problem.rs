@@ -271,7 +271,7 @@ impl BottomUp for ArraySummaries {
         // With no counter, the test that each iteration passes is all that bounds them.
         let test = body.guard().filter(|_| cx.procedure.loops[id].counter.is_none());
         let repeated = |body: &Sections| match test {
-            Some(test) => body.map(|set| set.intersect(test), Must::clone).repeated(&sweep),
+            Some(test) => body.map(|set| set.intersect_set(test), Must::clone).repeated(&sweep),
             None => body.repeated(&sweep),
         };
         Some(self.simplified(body.map(repeated, |when| sweep.may(when))))
@@ -308,7 +308,7 @@ impl BottomUp for ArraySummaries {
                 .is_some_and(|size| size > STATIC_LOCAL_SIZE || !sections.is_irregular || program[area].is_scalar());
             if may_last && program[area].zones().any(|zone| modified.listed().contains(zone)) && !cx.procedure.is_main {
                 let bounds = crate::ArrayShape::of_area(program, &self.values(cx).at_entry(), area).within_bounds();
-                let when = sections.exposed.intersect(&bounds.piece(program[area].rank).into()).map(Set::domain);
+                let when = sections.exposed.intersect_set(&bounds.piece(program[area].rank).into()).map(Set::domain);
                 body.add_hazard(Hazard::Retained(area), when);
             }
         }

@@ -159,7 +159,7 @@ impl Sections {
             }
             let guarded = |side, guard: Option<&Atoms>| match guard {
                 Some(guard) if !is_empty(part(side).set()) && has_room(part(side).set(), guard) => {
-                    part(side).intersect(guard)
+                    part(side).intersect_set(guard)
                 }
                 _ => part(side).clone(),
             };

@@ -110,7 +110,7 @@ impl Summary {
         later.areas.iter().for_each(|(area, sections)| self.append(*area, sections.clone()));
         for (hazard, when) in &later.hazards {
             let guard = self.guard.as_ref().filter(|guard| has_room(when.set(), guard));
-            self.add_hazard(*hazard, guard.map_or_else(|| when.clone(), |guard| when.intersect(guard)));
+            self.add_hazard(*hazard, guard.map_or_else(|| when.clone(), |guard| when.intersect_set(guard)));
         }
         self.guard = self.guard.or_else(|| later.guard.clone());
         self

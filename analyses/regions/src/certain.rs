@@ -66,7 +66,7 @@ impl Certain {
     pub(crate) fn repeated(&self, id: LoopId, sweep: &Sweep<'_>, written: &May<Atom>) -> Self {
         let count = Atom::Count(id);
         let earlier = || {
-            let swept = sweep.may(&written.intersect(&precedes(&count, &LATER)));
+            let swept = sweep.may(&written.intersect_set(&precedes(&count, &LATER)));
             swept.map_params(|atom| if *atom == LATER { count.clone() } else { atom.clone() })
         };
         let iteration = if is_empty(self.exposed.set()) { self.clone() } else { self.after(&earlier()) };

@@ -113,9 +113,9 @@ impl Effect {
     ) -> Passage {
         let count = Atom::Count(id);
         let is_later = precedes(&PRESENT, &count);
-        let written = self.written(program, area).intersect(&is_later);
+        let written = self.written(program, area).intersect_set(&is_later);
         let overwritten = self.overwritten(program, area).intersect_set(&is_later);
-        let mut exposed = self.may(program, area, |it| &it.exposed).intersect(&is_later);
+        let mut exposed = self.may(program, area, |it| &it.exposed).intersect_set(&is_later);
         if !is_empty(exposed.set()) {
             exposed = exposed.subtract(&sweep.earlier(&overwritten));
         }

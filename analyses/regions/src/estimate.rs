@@ -44,7 +44,7 @@ impl Estimate {
     }
 
     pub(crate) fn intersect(&self, other: &Self) -> Self {
-        Self { may: self.may.intersect_may(&other.may), sure: self.sure.intersect(&other.sure) }
+        Self { may: self.may.intersect(&other.may), sure: self.sure.intersect(&other.sure) }
     }
 
     pub(crate) fn subtract(&self, other: &Self) -> Self {
@@ -60,7 +60,7 @@ impl Estimate {
             return a.clone();
         }
         let may = |side: &Self, guard: Option<&Atoms>| {
-            Self::within(guard.map_or_else(|| side.may.clone(), |guard| side.may.intersect(guard)))
+            Self::within(guard.map_or_else(|| side.may.clone(), |guard| side.may.intersect_set(guard)))
         };
         let sure = surely_either([(&a.sure, a_guard), (&b.sure, b_guard)]);
         Self { sure, ..may(a, a_guard).union(&may(b, b_guard)) }

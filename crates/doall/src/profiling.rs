@@ -146,6 +146,6 @@ impl Sampler<'_> {
 pub(crate) fn measurements(profile: &Profile, project: &Project) -> Outcome<BTreeMap<LoopKey, Measurement>> {
     let entries = entries(project, project.session())?;
     let times = entries.iter().zip(profile.of(entries.iter().map(|(_, it)| it)));
-    let measurement = |time: &LoopTime| Measurement { seconds: time.seconds, entries: time.entries };
+    let measurement = |time: &LoopTime| Measurement::new(time.seconds, time.entries);
     Ok(times.filter_map(|((key, _), time)| Some((*key, measurement(time?)))).collect())
 }

@@ -9,6 +9,7 @@ mod limits;
 mod load;
 mod lower;
 mod options;
+#[doc(hidden)]
 pub mod outline;
 mod parser;
 mod preprocess;
@@ -18,5 +19,5 @@ mod syntax_tests;
 mod trail;
 
 pub use files::{Encoding, FileInfo, Modules, is_fortran_file};
-pub use load::{Directive, Loaded, ProcedureInfo, load};
+pub use load::{Association, Directive, Loaded, ProcedureInfo, load};
 pub use options::{Input, Options, ProcedureEffects, SourceForm};

@@ -24,6 +24,7 @@ pub struct Loaded {
     /// The directives, sorted by place.
     pub directives: Vec<Directive>,
     /// The layout of the text, and what its names mean.
+    #[doc(hidden)]
     pub outline: crate::outline::Outline,
 }
 
@@ -37,9 +38,20 @@ pub struct ProcedureInfo {
     pub is_pure: bool,
     /// Whether it is declared RECURSIVE.
     pub is_recursive: bool,
-    /// Each ASSOCIATE or SELECT TYPE construct, with a name that it gives to a variable, and that variable's own name.
-    /// The program holds the variable wherever the text has the associate name.
-    pub associations: Vec<(Span, String, String)>,
+    /// The names that its ASSOCIATE and SELECT TYPE constructs give to variables.
+    pub associations: Vec<Association>,
+}
+
+/// A name that a construct gives to a variable. The program holds the variable wherever the text has that name.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Association {
+    /// The construct.
+    pub construct: Span,
+    /// The associate name.
+    pub name: String,
+    /// The variable's own name.
+    pub variable: String,
 }
 
 /// A comment that speaks to a compiler or to doall, such as `!$omp parallel` or `C$injective t`.

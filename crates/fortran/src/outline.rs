@@ -1,4 +1,6 @@
 //! How the source is laid out, and what its names mean: what a rewriter must know beside the program itself.
+//!
+//! This module is public for `doall-rewrite` alone, and may change in any release.
 
 use doall_ir::{Id, IdVec, ProcedureId, Span, VariableId, define_id};
 use rustc_hash::FxHashMap;

@@ -41,6 +41,8 @@ obstacle_codes! {
         "Remove the loop, or the jump or constant test that bypasses it.";
     JumpIntoLoop, "jump-into-loop", "A jump enters the loop without passing its DO statement.",
         "Move the code that jumps back in into the loop, or into a subroutine that the loop calls.";
+    Unsupported, "unsupported", "The loop holds a statement that has an error, or that doall does not analyse.",
+        "Fix the error, or move the statement out of the loop.";
     NoCount, "no-count", "The number of iterations is not fixed when the loop starts.",
         "Write it as a DO with an integer index that nothing else changes.";
     EarlyExit, "early-exit", "An iteration may leave the loop, so whether later ones run depends on it.",
@@ -53,8 +55,6 @@ obstacle_codes! {
         "Add its source to the paths, or describe its effects in doall.toml.";
     HiddenState, "hidden-state", "The loop calls a procedure with a state of its own, such as a clock or a random generator.",
         "Make the calls before the loop, and keep their results in an array.";
-    Unsupported, "unsupported", "The loop holds a statement that has an error, or that doall does not analyse.",
-        "Fix the error, or move the statement out of the loop.";
     Volatile, "volatile", "The loop uses a VOLATILE variable, whose accesses must keep their order.",
         "Copy it to an ordinary variable before the loop.";
     RetainedLocal, "retained-local", "A callee may read a local before setting it, and so see what its last call left there.",

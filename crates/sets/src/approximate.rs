@@ -170,12 +170,12 @@ impl<P: Parameter> May<P> {
     }
 
     /// The points that are also in `set`, which is taken as exact. Either may have rank 0.
-    pub fn intersect(&self, set: &Set<P>) -> Self {
+    pub fn intersect_set(&self, set: &Set<P>) -> Self {
         self.map(|own| own.intersect(set))
     }
 
     /// The points that may be in both. Either may have rank 0.
-    pub fn intersect_may(&self, other: &May<P>) -> Self {
+    pub fn intersect(&self, other: &May<P>) -> Self {
         May::rebuilt(self.set.intersect(&other.set), self.precision.max(other.precision))
     }
 

@@ -44,11 +44,19 @@ pub enum Selection {
 
 /// What a run of the serial program spent in one loop, with all that it calls.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Measurement {
     /// The time, over all entries.
     pub seconds: f64,
     /// How often the loop was entered.
     pub entries: u64,
+}
+
+impl Measurement {
+    /// A loop that took `seconds` in all, over so many entries.
+    pub fn new(seconds: f64, entries: u64) -> Self {
+        Self { seconds, entries }
+    }
 }
 
 /// How to choose.

@@ -47,7 +47,7 @@ fn jumps_away(unit: &Unit, at: usize, tests: &[Span]) -> bool {
 fn check_surroundings(loaded: &Loaded, part: &Part, text: Span) -> Attempt {
     let (program, procedure) = (&loaded.program, &loaded.program[part.procedure]);
     let declared = procedure.variables.iter().filter(|&&it| program[it].origin == Origin::Declared);
-    let associations = loaded.procedures[part.procedure].associations.iter().map(|it| it.0);
+    let associations = loaded.procedures[part.procedure].associations.iter().map(|it| it.construct);
     let mut scopes = declared.filter_map(|&it| program[it].construct).chain(associations);
     refuse_if(scopes.any(|it| text.contains(it)), || "a construct in it declares names of its own".into())?;
     let mut around = procedure.nest(procedure.blocks[part.statements[0].block].within);

@@ -101,8 +101,8 @@ impl Region<'_, '_> {
             (self.scope.names.meaning(first) == Some(Meaning::Associate)).then(|| first.to_owned())
         };
         let around = subject.loaded.procedures[subject.procedure].associations.iter();
-        let around = Vec::from_iter(around.filter(|(construct, _, own)| {
-            construct.contains(subject.span()) && construct.start < subject.span().start && own == name
+        let around = Vec::from_iter(around.filter(|it| {
+            it.construct.contains(subject.span()) && it.construct.start < subject.span().start && it.variable == *name
         }));
         let spellings = BTreeSet::from_iter(subject.places_in(subject.area_of(variable)).iter().map(written));
         if around.is_empty() || spellings.iter().all(Option::is_none) {
@@ -111,10 +111,9 @@ impl Region<'_, '_> {
         // The name will do only if it stands for all of the variable.
         let path = self.scope.name(variable)?;
         let is_whole = |alias: &String| {
-            let openings = around
-                .iter()
-                .filter(|it| it.1 == *alias)
-                .filter_map(|it| subject.unit.statements.iter().find(|statement| statement.span.start == it.0.start));
+            let openings = around.iter().filter(|it| it.name == *alias).filter_map(|it| {
+                subject.unit.statements.iter().find(|statement| statement.span.start == it.construct.start)
+            });
             let mut texts = openings
                 .filter_map(|it| self.editor.code(it.span).ok())
                 .map(|it| it.replace(' ', "").to_ascii_lowercase());
@@ -162,8 +161,7 @@ impl Region<'_, '_> {
         let is_plain = object.is_record && !object.is_polymorphic && !object.is_pointer && !object.is_in_namelist;
         let is_sized = object.rank == 0 || !subject.program.storage_of(subject.area_of(variable)).is_dummy();
         let mut associations = subject.loaded.procedures[subject.procedure].associations.iter();
-        let is_associated =
-            associations.any(|(construct, _, own)| construct.contains(subject.span()) && *own == object.name);
+        let is_associated = associations.any(|it| it.construct.contains(subject.span()) && it.variable == object.name);
         let is_listed = self.scope.object_name(variable).is_ok_and(|name| self.clauses.firstprivate.contains(name));
         is_plain
             && is_sized

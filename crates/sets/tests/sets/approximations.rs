@@ -24,7 +24,7 @@ fn operations_keep_their_direction() {
         let (may, other_may) = (May::exact(left.clone()), May::exact(right.clone()));
         let (must, other_must) = (Must::exact(left), Must::exact(right.clone()));
         seen += check_may(&may.union(&other_may), &(&these | &those));
-        seen += check_may(&may.intersect(&right), &(&these & &those));
+        seen += check_may(&may.intersect_set(&right), &(&these & &those));
         seen += check_may(&may.subtract(&other_must), &(&these - &those));
         seen += check_may(&may.hull(), &these);
         seen += check_must(&must.union(&other_must), &(&these | &those));

@@ -116,7 +116,7 @@ impl Lowerer<'_> {
         self.mark_targets(&targets.escaped);
         for (name, span) in std::mem::take(&mut self.links.absent) {
             let message = format!(
-                "the source of `{name}` is absent, so each call of it is taken to have the worst effects; add its file, or describe its effects in doall.toml"
+                "the source of `{name}` is absent, so each call of it is taken to have the worst effects that its interface allows; add its file, or describe its effects in doall.toml"
             );
             self.warn("absent-procedure", span, message);
         }

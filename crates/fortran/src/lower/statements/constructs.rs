@@ -187,11 +187,11 @@ impl<'a> Lowerer<'a> {
             .filter(|it| self.entities[self.nodes[it.node].entity].scope != self.scope)
         {
             let root = &self.entities[self.nodes[self.nodes[object.node].root].entity];
-            self.output.procedures[self.flow.procedure].associations.push((
+            self.output.procedures[self.flow.procedure].associations.push(crate::Association {
                 construct,
-                name.to_string(),
-                root.name.to_string(),
-            ));
+                name: name.to_string(),
+                variable: root.name.to_string(),
+            });
         }
         self.define(name, operand.map_or(Symbol::Absent, |operand| Symbol::Alias(Rc::new(operand))));
     }
