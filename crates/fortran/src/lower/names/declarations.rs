@@ -1,8 +1,8 @@
 //! Collects what specification statements say about each name.
 
-use doall_ir::{Expr, Intent, Type};
+use doall_ir::{Expr, Intent, Span, Type};
 
-use super::Symbol;
+use super::{Home, Symbol};
 use crate::ast::{self, Attribute, Declaration, StatementKind};
 use crate::lower::Lowerer;
 use crate::lower::model::{EntityId, Interface, Lazy, Ty};
@@ -16,6 +16,8 @@ impl<'a> Lowerer<'a> {
         collect(block, &mut declarations);
         let uses = declarations.iter().filter_map(|it| if let Declaration::Use(it) = it { Some(it) } else { None });
         self.declare_uses(&uses.collect::<Vec<_>>());
+        // Whose variable a VOLATILE statement means is known only after the others.
+        declarations.sort_by_key(|it| matches!(it, Declaration::Entities(it) if is_volatile_statement(it)));
         declarations.into_iter().for_each(|declaration| self.declare(declaration));
     }
 
@@ -55,9 +57,11 @@ impl<'a> Lowerer<'a> {
                 }
             }
             // These statements may speak of a name from elsewhere, and then declare nothing.
-            let entity = match (&entities.type_spec, &entities.attributes[..], self.look_up(name)) {
-                (None, [Attribute::Access(_)], _) => continue,
-                (None, [Attribute::Volatile | Attribute::Asynchronous], Some(Symbol::Entity(entity))) => entity,
+            let entity = match (&entities.type_spec, &entities.attributes[..]) {
+                (None, [Attribute::Access(_)]) => continue,
+                _ if is_volatile_statement(entities) => {
+                    self.known_variable(&written.name).unwrap_or_else(|| self.declare_entity(written))
+                }
                 _ => self.declare_entity(written),
             };
             if entities.type_spec.is_some() && self.entities[entity].type_spec.is_some() {
@@ -154,6 +158,29 @@ impl<'a> Lowerer<'a> {
         members.into_iter().for_each(|member| _ = self.resolve(&member.name, member.span));
     }
 
+    /// A name that only PUBLIC or PRIVATE mentions is a variable of the module.
+    pub(super) fn declare_names_with_access(&mut self, span: Span) {
+        let scope = &self.scopes[self.scope];
+        let is_other = |name: &ast::Name| {
+            name.contains('(') || scope.types.contains_key(name) || scope.generics.contains_key(name)
+        };
+        let mut names: Vec<_> = scope.access.keys().filter(|name| !is_other(name)).cloned().collect();
+        names.sort();
+        // One that cannot be declared is reported where it is used.
+        names.iter().for_each(|name| _ = self.resolve(name, span));
+    }
+
+    /// The variable that VOLATILE or ASYNCHRONOUS speaks of, if it has one. A host may have it without declaring it.
+    fn known_variable(&mut self, name: &ast::Identifier) -> Option<EntityId> {
+        let host = self.scopes[self.scope].parent.filter(|&host| {
+            matches!(self.scopes[host].home, Home::Procedure(_)) && self.scopes[self.scope].home != Home::Interface
+        });
+        let symbol = self
+            .look_up(&name.name)
+            .or_else(|| self.inside(host?, self.mode, |this| this.resolve(&name.name, name.span)).ok());
+        if let Some(Symbol::Entity(entity)) = symbol { Some(entity) } else { None }
+    }
+
     fn declare_cray(&mut self, address: &ast::Identifier, pointee: &'a ast::Entity) {
         let (address, pointee) = (self.local(&address.name, address.span), self.declare_entity(pointee));
         if self.entities[address].type_spec.is_none() {
@@ -186,6 +213,10 @@ impl<'a> Lowerer<'a> {
         scope.generics.entry(name.clone()).or_default().extend(names.into_iter().map(|specific| (id, specific)));
         scope.access.extend(interface.access.map(|access| (name.clone(), access)));
     }
+}
+
+fn is_volatile_statement(entities: &ast::Entities) -> bool {
+    entities.type_spec.is_none() && matches!(entities.attributes[..], [Attribute::Volatile | Attribute::Asynchronous])
 }
 
 /// The declarations of a block. DATA may stand inside any construct, but a BLOCK has a scope of its own.

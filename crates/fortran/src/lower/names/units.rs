@@ -63,6 +63,7 @@ impl<'a> Lowerer<'a> {
             this.declare_contents(unit);
             this.declare_namelist_members();
             this.declare_contained(unit);
+            this.declare_names_with_access(unit.start.span);
         });
         scope
     }

@@ -16,6 +16,7 @@ use doall_ir::{ActionKind, Expr, Operator, ProcedureId, StatementId, SwitchKind,
 
 use super::flow::Flow;
 use super::link::{Effects, Pending, Use};
+use super::model::EntityId;
 use super::names::{StatementFunction, Symbol};
 use super::values::{fold, is_substring};
 use super::{Failure, Lowered, Lowerer, Mode, error};
@@ -228,7 +229,8 @@ impl<'a> Lowerer<'a> {
         };
         match self.look_up(name) {
             None if !self.is_open() => {}
-            Some(Symbol::Entity(id)) if self.entities[id].rank == 0 && !self.entities[id].is.dummy => {}
+            Some(Symbol::Entity(id))
+                if self.entities[id].rank == 0 && !self.entities[id].is.dummy && !self.returns_pointer(id) => {}
             _ => return Ok(false),
         }
         let entity = self.local(name, base.span);
@@ -242,6 +244,11 @@ impl<'a> Lowerer<'a> {
         self.declare_free_variables(&function);
         self.define(name, Symbol::StatementFunction(Rc::new(function)));
         Ok(true)
+    }
+
+    /// Whether an entity is a function whose result can be assigned to.
+    fn returns_pointer(&self, id: EntityId) -> bool {
+        self.interface_of(id).and_then(|it| self.routines[it].result).is_some_and(|it| self.entities[it].is.pointer)
     }
 
     /// The variables of a statement function belong to its scope, even if only inner procedures use them or it.
