@@ -68,9 +68,12 @@ impl Lowerer<'_> {
             }
             ("rank", _) if !is_vague => Expr::integer(subject.rank as i64, span),
             ("kind", _) if self.hides_kind(subject.ty.stored()) => self.unanswered(reference, ty, false)?,
-            ("sizeof" | "c_sizeof" | "storage_size", _) if subject.ty.is_character() && self.has_wide_text => {
+            ("sizeof" | "c_sizeof" | "storage_size", _)
+                if subject.ty.is_character() && (self.has_wide_text || subject.ty.stored().size().is_none()) =>
+            {
                 self.unanswered(reference, ty, true)?
             }
+            ("is_contiguous", _) => self.unanswered(reference, ty, true)?,
             ("sizeof" | "c_sizeof", _) if !is_vague && subject.ty.stored().size().is_some() => {
                 fold::multiply(Expr::integer(subject.ty.stored().size().unwrap_or(0) as i64, span), self.size(subject)?)
             }

@@ -1,6 +1,6 @@
 //! Intrinsics that are functions of their arguments' values, and the shapes of their results.
 
-use doall_ir::{ActionKind, Expr, ExprKind, Operator};
+use doall_ir::{ActionKind, Expr, ExprKind, Operator, Type};
 
 use super::{Form, Reference};
 use crate::lower::link::{Effects, Use};
@@ -16,7 +16,11 @@ impl Lowerer<'_> {
             return self.function_of_records(reference, ty, rank);
         }
         match (name, &mut reference.arguments[..]) {
-            ("transfer", [_, mold, ..]) => *mold = None,
+            ("transfer", [_, mold, ..]) => {
+                // The mold's data is not read, but its length is that of the result.
+                let varying = mold.take().filter(|mold| mold.ty == Ty::Basic(Type::Character(None)));
+                *mold = varying.map(|mold| self.length(&mold)).transpose()?.map(Operand::scalar);
+            }
             ("selected_real_kind" | "ieee_selected_real_kind", [precision, range, ..]) => {
                 name = "selected_real_kind";
                 for argument in [precision, range] {

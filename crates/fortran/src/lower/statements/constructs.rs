@@ -158,9 +158,15 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Data behind a pointer stays the same data even if the pointer changes, so its name becomes a pointer of its own.
+    /// So does a name for text of deferred length, which an assignment must not allocate anew.
     fn anchored(&mut self, name: &Name, operand: Operand) -> Lowered<Operand> {
         let is_pointer = |node| self.entities[self.nodes[node].entity].is.pointer;
-        let Some(object) = operand.object().filter(|object| self.path(object.node).any(is_pointer)) else {
+        let has_deferred_length =
+            |node| matches!(self.entities[self.nodes[node].entity].written_length(), Some(ast::Length::Deferred));
+        let Some(object) = operand
+            .object()
+            .filter(|it| self.path(it.node).any(is_pointer) || it.is_whole && has_deferred_length(it.node))
+        else {
             return Ok(operand);
         };
         let selected = self.nodes[object.node].entity;

@@ -27,7 +27,18 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Operand> {
         let ty = element_type.map(|spec| self.type_named_by(spec, None));
         let repeats = items.iter().any(|item| matches!(item.kind, ast::ExprKind::ImpliedDo(_)));
-        if repeats && self.mode == Mode::Code {
+        let length = match (element_type, ty) {
+            (
+                Some(ast::TypeSpec::Character { length: Some(ast::Length::Explicit(length)), .. }),
+                Some(Ty::Basic(Type::Character(None))),
+            ) => Some(length),
+            _ => None,
+        };
+        if (repeats || length.is_some()) && self.mode == Mode::Code {
+            if let Some(length) = length {
+                let length = self.integer(length)?;
+                self.flow.evaluate(length);
+            }
             return self.filled(ty, span, |this, filling| this.fill_from(items, filling));
         }
         let (mut operands, mut steps) = (Vec::new(), UNROLLED_ITEMS);

@@ -198,7 +198,9 @@ impl<'a> Lowerer<'a> {
     /// Whether `name(arguments)` is data and not a call.
     fn is_subscripted(&self, id: EntityId, name: &str, arguments: &[ast::Argument]) -> bool {
         let entity = &self.entities[id];
-        let is_hidden = || entity.scope != self.scope && self.look_up_generic(name).is_some();
+        let is_hidden = || {
+            entity.scope != self.scope && (self.look_up_generic(name).is_some() || self.look_up_type(name).is_some())
+        };
         !entity.is.procedure && (entity.rank > 0 || is_substring(arguments)) && !is_hidden()
     }
 
@@ -257,7 +259,11 @@ impl<'a> Lowerer<'a> {
             return Ok(Operand::scalar(fold::text(text, span)));
         }
         if first.is_none() && last.is_none() {
-            return Ok(base);
+            // It has all the characters, but is not allocatable as the variable may be.
+            return Ok(match base.kind {
+                OperandKind::Object(object) => Operand::of_object(Object { is_whole: false, ..object }, base.ty),
+                _ => base,
+            });
         }
         let bounds =
             [Some(first.clone().unwrap_or(Expr::integer(1, span))), last.clone()].into_iter().flatten().collect();

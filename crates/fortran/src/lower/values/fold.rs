@@ -20,7 +20,9 @@ pub(in crate::lower) fn logical(value: bool, span: Span) -> Expr {
 }
 
 pub(in crate::lower) fn text(value: &str, span: Span) -> Expr {
-    Expr { kind: ExprKind::Text(value.into()), ty: Type::Character(u32::try_from(value.len()).ok()), span }
+    // Beyond ASCII, the length depends on the file's encoding.
+    let length = u32::try_from(value.len()).ok().filter(|_| value.is_ascii());
+    Expr { kind: ExprKind::Text(value.into()), ty: Type::Character(length), span }
 }
 
 /// A real constant, rounded to its type, if it is finite there.
