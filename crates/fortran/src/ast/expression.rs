@@ -70,7 +70,10 @@ pub(crate) enum ExprKind {
         kind: Option<Box<Expr>>,
     },
     Complex(Box<Expr>, Box<Expr>),
-    Logical(bool),
+    Logical {
+        value: bool,
+        kind: Option<Box<Expr>>,
+    },
     /// The characters, with doubled quotes undone.
     Character {
         text: Box<str>,

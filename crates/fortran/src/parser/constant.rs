@@ -44,8 +44,7 @@ impl Cursor<'_> {
             [b'.', ..] => {
                 let Some(word @ (b"true" | b"false")) = dotted_word(self.rest()) else { return Ok(None) };
                 self.advance(word.len() + 2);
-                self.kind_suffix()?;
-                ExprKind::Logical(word == b"true")
+                ExprKind::Logical { value: word == b"true", kind: self.kind_suffix()? }
             }
             _ => return Ok(None),
         }))

@@ -79,7 +79,7 @@ fn expression(expr: &Expr) -> String {
         ExprKind::Integer { value, .. } => value.map_or("huge".to_owned(), |value| value.to_string()),
         ExprKind::Real { text, .. } | ExprKind::Name(text) => text.to_string(),
         ExprKind::Complex(real, imaginary) => format!("complex({}, {})", expression(real), expression(imaginary)),
-        ExprKind::Logical(value) => value.to_string(),
+        ExprKind::Logical { value, .. } => value.to_string(),
         ExprKind::Character { text, .. } => format!("'{text}'"),
         ExprKind::Hollerith(text) => format!("h'{text}'"),
         ExprKind::Boz(bits) => join(bits, "", |bits| format!("{bits:#x}")),

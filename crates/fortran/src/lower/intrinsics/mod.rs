@@ -26,6 +26,8 @@ enum Returns {
     Last,
     /// That of the sum of the arguments.
     Promoted,
+    /// The complex type that has the two arguments as its parts.
+    Paired,
     /// That of the first argument, or of its parts if it is complex.
     Magnitude,
     /// That of the parts of a complex argument, or else the default real.
@@ -269,6 +271,10 @@ impl Lowerer<'_> {
             Returns::Second => reference.at(1)?.ty,
             Returns::Last => reference.given().next_back().map_or(Ty::Unknown, |last| last.ty),
             Returns::Promoted => Ty::Basic(common_type(reference.at(0)?.ty.stored(), reference.at(1)?.ty.stored())),
+            Returns::Paired => {
+                let parts = [reference.at(0)?.ty.stored(), reference.at(1)?.ty.stored()];
+                Ty::Basic(parts.into_iter().fold(Type::Complex(8), common_type))
+            }
             returns @ (Returns::Magnitude | Returns::RealPart) => match reference.at(0)?.ty {
                 Ty::Basic(Type::Complex(size)) => Ty::Basic(Type::Real(size / 2)),
                 other if returns == Returns::Magnitude => other,

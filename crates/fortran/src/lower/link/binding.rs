@@ -158,6 +158,7 @@ impl Lowerer<'_> {
     fn bind_descriptors(&mut self, target: &mut BoundTarget, dummy: EntityId, actual: &Operand) -> Lowered<()> {
         let (root, is) = (self.root(dummy), self.entities[dummy].is);
         let is_deferred = is.pointer || is.allocatable;
+        let is_elemental = self.bodies[target.procedure].routines.iter().any(|&it| self.routines[it].is_elemental);
         let shared = actual.object().filter(|object| {
             let own = &self.entities[self.nodes[object.node].entity];
             let is_all = object.subscripts[..own.rank].iter().all(|it| *it == Subscript::ALL)
@@ -169,7 +170,12 @@ impl Lowerer<'_> {
             let value = match (facet, shared) {
                 (Facet::Data, _) => continue,
                 _ if self.is_snapshot(dummy, facet) => continue,
-                (Facet::Present, _) => self.presence(actual, is_deferred),
+                (Facet::Present, _) => match actual.object() {
+                    // The element may stand for an array that has no data, and so is absent.
+                    Some(object) if is_elemental => self
+                        .presence(&Operand::of_object(Object { is_whole: true, ..object.clone() }, actual.ty), false),
+                    _ => self.presence(actual, is_deferred),
+                },
                 (Facet::Length, _) if !actual.ty.is_character() => continue,
                 (Facet::Length, Some(object)) if self.descriptors(self.nodes[object.node].entity).contains(&facet) => {
                     target.hidden.push((variable, Actual::Place(self.place_within(object, object.node, facet))));

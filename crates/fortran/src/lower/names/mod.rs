@@ -156,15 +156,15 @@ impl<'a> Lowerer<'a> {
 
     /// The specific procedures of a generic name, the innermost scope's first. `None` if the name is not generic.
     pub(super) fn look_up_generic(&self, name: &str) -> Option<Vec<Specific>> {
-        let mut found: Option<Vec<Specific>> = None;
-        for scope in self.scope_chain(self.scope) {
-            match scope.generics.get(name) {
-                Some(specifics) => found.get_or_insert_default().extend(specifics.iter().cloned()),
-                None if scope.names.contains_key(name) => break,
-                None => {}
-            }
-        }
-        found
+        let scopes: Vec<_> = self.generics_by_scope(name).collect();
+        (!scopes.is_empty()).then(|| scopes.concat())
+    }
+
+    /// The specific procedures that each scope adds to a generic name, from the inside out.
+    pub(super) fn generics_by_scope(&self, name: &str) -> impl Iterator<Item = &[Specific]> {
+        self.scope_chain(self.scope)
+            .take_while(move |scope| scope.generics.contains_key(name) || !scope.names.contains_key(name))
+            .filter_map(move |scope| scope.generics.get(name).map(Vec::as_slice))
     }
 
     /// What a name means where data is expected. Its first use declares it, if nothing else has.

@@ -134,7 +134,7 @@ impl<'a> Lowerer<'a> {
                 self.require_known_names(inner)
             }
             ExprKind::Binary(_, left, right) => self.require_known_names(left).and(self.require_known_names(right)),
-            ExprKind::Name(_) | ExprKind::Integer { .. } | ExprKind::Real { .. } | ExprKind::Logical(_) => Ok(()),
+            ExprKind::Name(_) | ExprKind::Integer { .. } | ExprKind::Real { .. } | ExprKind::Logical { .. } => Ok(()),
             _ => Err(Failure::Dynamic),
         }
     }

@@ -185,9 +185,8 @@ impl<'a> Lowerer<'a> {
             self.arguments(written, span)?
         };
 
-        let specific = specifics
-            .as_ref()
-            .and_then(|specifics| self.choose_specific(name, specifics, &arguments, is_unknown || self.is_open()));
+        let nearest = self.nearest_specifics(name, &arguments);
+        let specific = self.choose_specific(name, &nearest, &arguments, is_unknown || self.is_open());
         let callable = match (specific, ty, intrinsic) {
             (Some(specific), ..) => specific,
             (None, Some(Ty::Record(record)), _) => {
@@ -343,10 +342,18 @@ impl<'a> Lowerer<'a> {
         Ok(Object { is_whole: declaration.is.pointer, ..object })
     }
 
-    /// An array among the arguments of an elemental procedure.
+    /// An array among the arguments of an elemental procedure. If it can be, it is one that must be present.
     fn elemental_operand<'o>(&self, callable: &Callable, arguments: &'o [Argument]) -> Option<&'o Operand> {
-        callable.interface.filter(|&interface| self.routines[interface].is_elemental)?;
-        arguments.iter().filter_map(|argument| argument.value.as_ref()).find(|value| value.rank > 0)
+        let interface = callable.interface.filter(|&interface| self.routines[interface].is_elemental)?;
+        let pairs = arguments.iter().zip(self.dummies_for(interface, arguments));
+        let arrays =
+            pairs.filter_map(|(argument, dummy)| Some((argument.value.as_ref().filter(|it| it.rank > 0)?, dummy)));
+        arrays.min_by_key(|(_, dummy)| dummy.is_none_or(|it| self.entities[it].is.optional)).map(|(array, _)| array)
+    }
+
+    /// The dummy of a routine that each argument goes to.
+    fn dummies_for(&self, routine: RoutineId, arguments: &[Argument]) -> Vec<Option<EntityId>> {
+        self.dummy_positions(routine, arguments).into_iter().map(|at| self.routines[routine].dummies[at?]).collect()
     }
 
     pub(in crate::lower) fn call(
@@ -360,14 +367,22 @@ impl<'a> Lowerer<'a> {
         if self.mode != Mode::Code {
             return Err(Failure::Dynamic);
         }
-        if self.elemental_operand(&callable, &arguments).is_none() {
+        let (Some(interface), Some(_)) = (callable.interface, self.elemental_operand(&callable, &arguments)) else {
             let statement = self.flow.call_site();
             let call = PendingCall { callable, arguments, result, alternate, span };
             self.defer_at(statement, Pending::Call(Box::new(call)));
             return Ok(());
-        }
-        for value in arguments.iter_mut().filter_map(|argument| argument.value.as_mut()) {
-            *value = self.indexable(value.clone())?;
+        };
+        // A section with a vector subscript is passed as a copy, which must go back if the procedure may change it.
+        let mut copies = Vec::new();
+        for (dummy, argument) in self.dummies_for(interface, &arguments).into_iter().zip(&mut arguments) {
+            let Some(value) = &mut argument.value else { continue };
+            let copy = self.indexable(value.clone())?;
+            let original = std::mem::replace(value, copy);
+            let is_copied = original.object().zip(value.object()).is_some_and(|(old, new)| old.node != new.node);
+            if is_copied && dummy.is_none_or(|dummy| !self.is_input(interface, dummy)) {
+                copies.push((original, value.clone()));
+            }
         }
         let Some(array) = self.elemental_operand(&callable, &arguments).cloned() else { return Ok(()) };
         self.for_each_element(&array, Vec::new(), &mut |this, indices| {
@@ -381,7 +396,8 @@ impl<'a> Lowerer<'a> {
             let call = PendingCall { callable: callable.clone(), arguments: elements, result, alternate: None, span };
             this.defer_at(statement, Pending::Call(Box::new(call)));
             Ok(())
-        })
+        })?;
+        copies.into_iter().try_for_each(|(original, copy)| self.store(&original, copy, None))
     }
 
     /// Loops over the dimensions of an array that `outer` has no index for yet, the last outermost.

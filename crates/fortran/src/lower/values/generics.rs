@@ -27,6 +27,23 @@ impl<'a> Lowerer<'a> {
             .unwrap_or_else(|| Callable::unknown(name))
     }
 
+    /// The specific procedures of a generic name, up to the innermost scope that has one which is sure to fit.
+    pub(super) fn nearest_specifics(&mut self, name: &str, arguments: &[Argument]) -> Vec<Specific> {
+        let mut scopes = self.generics_by_scope(name).map(<[_]>::to_vec).collect::<Vec<_>>().into_iter();
+        let mut specifics = scopes.next().unwrap_or_default();
+        for outer in scopes {
+            let is_settled = specifics.iter().any(|specific| {
+                let interface = self.specific_callable(specific, self.flow.span).interface;
+                interface.is_some_and(|interface| self.fit(interface, arguments) > Fit::Perhaps)
+            });
+            if is_settled {
+                break;
+            }
+            specifics.extend(outer);
+        }
+        specifics
+    }
+
     /// The specific procedure that the arguments choose. Where they leave a doubt, the call may reach each candidate.
     pub(in crate::lower) fn choose_specific(
         &mut self,
@@ -62,13 +79,18 @@ impl<'a> Lowerer<'a> {
         fits.retain(|(fit, ..)| *fit == best);
         let mut fits = fits.into_iter();
         let (_, mut chosen, arguments) = fits.next()?;
-        if best == Fit::Perhaps {
-            for (_, other, _) in fits {
-                if self.result_class(chosen.interface) != self.result_class(other.interface) {
-                    chosen.ty = Some(Ty::Unknown);
-                }
-                chosen.callees.extend(other.callees);
+        // Several may fit even where all is known: they can differ in an attribute, or in types that are all opaque here.
+        for (_, other, _) in fits {
+            if other.callees.iter().all(|callee| chosen.callees.contains(callee)) {
+                continue;
             }
+            if self.result_class(chosen.interface) != self.result_class(other.interface) {
+                chosen.ty = Some(Ty::Unknown);
+            }
+            chosen.callees.extend(other.callees);
+            chosen.name = name.into();
+        }
+        if best == Fit::Perhaps {
             chosen.callees.extend(may_be_absent.then_some(Callee::Unknown));
             chosen.name = name.into();
         }
@@ -164,7 +186,7 @@ impl<'a> Lowerer<'a> {
     pub(in crate::lower) fn defined_procedure(&mut self, name: &str, operands: &[Operand]) -> Option<Callable> {
         let arguments: Vec<_> = operands.iter().cloned().map(Argument::of).collect();
         let span = self.flow.span;
-        let specifics = self.look_up_generic(name).unwrap_or_default();
+        let specifics = self.nearest_specifics(name, &arguments);
         let mut candidates: Vec<_> = specifics.iter().map(|specific| self.specific_callable(specific, span)).collect();
         for operand in operands {
             candidates.extend(self.bindings_of(operand, name).into_iter().map(|(callable, _)| callable));

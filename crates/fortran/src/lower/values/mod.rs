@@ -155,7 +155,9 @@ impl<'a> Lowerer<'a> {
                 let parts = parts.map(|part| fold::convert(part, Type::Real(size)));
                 Expr::apply(Operator::Function("cmplx"), parts, Type::Complex(2 * size), span)
             }
-            ast::ExprKind::Logical(value) => fold::logical(*value, span),
+            ast::ExprKind::Logical { value, kind } => {
+                Expr { ty: typed(Type::LOGICAL, kind), ..fold::logical(*value, span) }
+            }
             ast::ExprKind::Character { text, kind } => {
                 self.note_text_kind(kind.as_deref());
                 fold::text(text, span)
