@@ -29,6 +29,12 @@ pub(crate) fn places<'a>(statement: &'a Statement, mut visit: impl FnMut(&'a Pla
     }
 }
 
+/// The words of some text in lower case, each with its first byte.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = (usize, String)> {
+    let words = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
+    words.map(move |word| (word.as_ptr().addr() - text.as_ptr().addr(), word.to_ascii_lowercase()))
+}
+
 pub(crate) fn object_of(loaded: &Loaded, variable: VariableId) -> &Object {
     loaded.outline.object(loaded.outline.object_of(variable))
 }
@@ -40,6 +46,7 @@ pub(crate) fn unit_of(loaded: &Loaded, procedure: ProcedureId) -> &Unit {
 /// A type with its kind as a number.
 pub(crate) fn literal_type(ty: Type) -> Attempt<String> {
     match ty {
+        Type::Real(16) | Type::Complex(32) => refuse("a new variable would need the kind of an extended real"),
         Type::Integer(bytes) => Ok(format!("integer({bytes})")),
         Type::Real(bytes) => Ok(format!("real({bytes})")),
         Type::Complex(bytes) => Ok(format!("complex({})", bytes / 2)),
@@ -121,8 +128,15 @@ impl<'a> Scope<'a> {
     pub(crate) fn type_like(&self, variable: VariableId, name: &str) -> Attempt<String> {
         let (ty, literal) = (self.program[variable].ty, literal_type(self.program[variable].ty));
         match ty {
-            Type::Character(_) => self.intrinsic("len").map(|len| format!("character({len}({name}))")).or(literal),
+            // gfortran 12 loses such a length in an ASSOCIATE.
+            Type::Character(None) => refuse(format!("the length of {name} is no constant, so it cannot be copied")),
+            Type::Character(_) => match (self.intrinsic("len"), self.intrinsic("kind")) {
+                (Ok(len), Ok(kind)) => Ok(format!("character({len}({name}), {kind}({name}))")),
+                _ => literal,
+            },
             _ if self.intrinsic("kind").is_err() => literal,
+            Type::Real(_) => Ok(format!("real(kind({name}))")),
+            Type::Complex(_) => Ok(format!("complex(kind({name}))")),
             _ => literal.map(|it| format!("{}(kind({name}))", it.split('(').next().unwrap_or_default())),
         }
     }

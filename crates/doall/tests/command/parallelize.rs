@@ -248,6 +248,77 @@ end
 }
 
 #[test]
+fn loops_that_openmp_would_break_are_refused() {
+    let source = "\
+subroutine scale(a, n, x)
+  real a(n)
+  logical whole
+  whole = .true.
+  goto 1
+entry fill(a, n)
+  whole = .false.
+1 do i = 1, n
+    if (whole) x = x + a(i)
+  end do
+end
+subroutine narrow(a)
+  real a(-100:100)
+  integer(1) k
+  do k = 100, -100, -7
+    a(k) = 0
+  end do
+end
+subroutine short(a, w)
+  real a(9), w(1)
+  do i = 1, 9
+    do j = 1, 3
+      w(j) = i
+    end do
+    a(i) = w(2) + size(w)
+  end do
+end
+subroutine text(o)
+  character(*) o(9)
+  character(len(o)) w(2)
+  do i = 1, 9
+    w = char(i)
+    o(i) = w(1)
+  end do
+end
+subroutine missing(a, z)
+  type tally
+    sequence
+    real total
+  end type
+  type(tally), allocatable :: z
+  real a(9)
+  do i = 1, 9
+    if (a(i) > 0) z%total = z%total + a(i)
+  end do
+end
+subroutine extended(a, kind)
+  real(10) a(9), w(kind)
+  do i = 1, 9
+    w = i
+    a(i) = sum(w)
+  end do
+end
+";
+    let ran = Folder::new().with("a.f90", source).doall("parallelize a.f90 --all --diff").expect(0);
+    for reason in ["leave out x", "the kind of k", "other bounds", "length of w", "z%total may", "an extended real"] {
+        assert!(ran.stderr.contains(reason), "{reason}: {ran}");
+    }
+}
+
+#[test]
+fn a_threshold_reads_nothing_that_may_be_unallocated() {
+    let source = "subroutine s(a, n, m)\nreal a(n, n)\ninteger, allocatable :: m\ndo i = 1, n\nif (allocated(m)) then\n\
+                  do j = 1, m\na(j, i) = sin(1.0*j)\nend do\nend if\nend do\nend\n";
+    let patch = Folder::new().with("a.f90", source).doall("parallelize a.f90 --diff").expect(0).stdout;
+    assert!(patch.contains("!$omp parallel do private(j)\n"), "{patch}");
+}
+
+#[test]
 fn a_conditional_assignment_is_told_from_a_keyword() {
     for (line, is_rewritten) in [("used = 1", false), ("printed(1) = 1", false), ("print *, 'used =', used", true)] {
         let source = format!(

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use doall_fortran::outline::Meaning;
-use doall_ir::{Origin, Place, Span, Type, VariableId};
+use doall_ir::{Origin, Place, Shape, Span, Type, VariableId};
 use doall_parallel::Private;
 use doall_parallel::choice::Reach;
 
@@ -86,7 +86,8 @@ impl Region<'_, '_> {
             let is_plain = declared.origin == Origin::Declared && !declared.is_optional && !object.is_allocatable;
             let is_named =
                 !object.is_in_namelist && !object.is_in_statement_function && self.associate_name(variable) == Ok(None);
-            if is_plain && is_named && !self.renamed.contains(variable) && !subject.plan.verdict.needs_original {
+            let is_at_hand = !self.renamed.contains(variable) && !subject.may_be_left_out(variable);
+            if is_plain && is_named && is_at_hand && !subject.plan.verdict.needs_original {
                 self.clauses.firstprivate.extend(self.scope.name(variable).ok());
             }
         }
@@ -132,6 +133,7 @@ impl Region<'_, '_> {
     pub(super) fn check_copy(&mut self, variable: VariableId) -> Attempt {
         let declared = &self.scope.program[variable];
         refuse_if(declared.is_optional, || format!("{} is optional, and may have no storage to copy", declared.name))?;
+        refuse_if(self.subject.may_be_left_out(variable), || format!("an entry may leave out {}", declared.name))?;
         if !self.aliases.contains_key(&variable) {
             self.aliases.extend(self.associate_name(variable)?.map(|alias| (variable, alias)));
         }
@@ -177,9 +179,30 @@ impl Region<'_, '_> {
         total.is_some()
     }
 
+    /// Gives an allocatable array no elements while the loop runs, if it is not allocated. A loop may well leave such an
+    /// array alone, but its copies are made and merged all the same.
+    pub(super) fn ensure_allocated(&mut self, variable: VariableId) -> Attempt {
+        let declared = &self.scope.program[variable];
+        let is_allocatable = declared.shape == Shape::Deferred && !declared.is_pointer && declared.rank() > 0;
+        if !is_allocatable || self.aliases.contains_key(&variable) {
+            return Ok(());
+        }
+        let name = self.scope.name(variable)?;
+        refuse_if(self.subject.tests_status_of(variable), || format!("it asks whether {name} is allocated"))?;
+        let (lacks, extents) = (self.scope.fresh(&format!("lacks_{name}")), vec!["0"; declared.rank()].join(", "));
+        self.outer.declare(format!("logical :: {lacks}"));
+        let test = vec![format!("{lacks} = .not. allocated({name})")];
+        self.outer.opening.extend(self.scope.with_intrinsics(&["allocated"], test));
+        self.outer.open(format!("if ({lacks}) allocate({name}({extents}))"));
+        self.outer.close(format!("if ({lacks}) deallocate({name})"));
+        Ok(())
+    }
+
     /// Gives each thread a copy on the heap, under the name that the loop has for the variable.
     pub(super) fn copy_on_heap(&mut self, variable: VariableId, start: Start) -> Attempt<HeapCopy> {
         let (subject, declared) = (self.subject, &self.scope.program[variable]);
+        refuse_if(subject.may_be_missing(variable), || format!("{} may have no storage to copy", declared.name))?;
+        self.ensure_allocated(variable)?;
         let written = match declared.origin {
             _ if self.aliases.contains_key(&variable) => self.spelling(variable)?,
             Origin::Declared => self.scope.name(variable)?,
@@ -192,6 +215,7 @@ impl Region<'_, '_> {
             _ if rank == 0 => {}
             None => self.inner.open(format!("allocate({name}, mold={written})")),
             Some((_, Reach::UpTo(greatest))) => {
+                refuse_if(subject.inquires_about(&written), || format!("a copy of {written} would have other bounds"))?;
                 let (last, end) =
                     (self.formula(greatest, When::BeforeLoop)?, self.scope.fresh(&format!("{written}_end")));
                 self.outer.declare(format!("integer(8) :: {end}"));

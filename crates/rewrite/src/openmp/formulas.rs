@@ -107,6 +107,7 @@ impl Region<'_, '_> {
             return Ok(self.bounds()?.first);
         }
         let (name, area) = (self.scope.name(variable)?, self.subject.area_of(variable));
+        refuse_if(self.subject.may_be_missing(variable), || format!("{name} may have no storage before the loop"))?;
         if when == When::BeforeLoop || !(self.subject.changes(area) || self.storage.threadprivate.contains(area)) {
             return Ok(name);
         }

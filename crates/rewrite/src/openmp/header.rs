@@ -1,7 +1,7 @@
 //! The DO statement: its bounds, which every thread evaluates, and the final value of its index.
 
 use doall_fortran::outline::{Control, Meaning};
-use doall_ir::{ExprKind, Operator, Origin, Span, Statement, StatementKind};
+use doall_ir::{Counter, ExprKind, Operator, Origin, Program, Span, Statement, StatementKind, Type};
 
 use super::region::Region;
 use crate::scope::literal_type;
@@ -61,6 +61,18 @@ impl Bounds {
     }
 }
 
+/// OpenMP counts the iterations in the kind of the index, which a serial loop need not. Unknown bounds are trusted to
+/// lie near enough to each other from the default kind on.
+pub(super) fn check_trips(program: &Program, counter: &Counter) -> Attempt {
+    let Type::Integer(bytes @ 1..=8) = program[counter.index].ty else { return Ok(()) };
+    let fits = match [&counter.start, &counter.limit, &counter.step].map(|it| it.as_integer().map(i128::from)) {
+        [Some(first), Some(last), Some(step)] => (last - first + step).abs() < 1 << (8 * bytes - 1),
+        [Some(0..), _, Some(1)] | [_, Some(1..), Some(-1)] => true,
+        _ => bytes >= 4,
+    };
+    refuse_if(!fits, || format!("its number of iterations may overflow the kind of {}", program[counter.index].name))
+}
+
 fn operand(code: String) -> String {
     let code = code.trim();
     if code.chars().all(|it| it.is_ascii_alphanumeric() || it == '_') { code.to_owned() } else { format!("({code})") }
@@ -97,15 +109,20 @@ impl Region<'_, '_> {
         refuse_if(is_associated || self.renamed.contains(counter.index), || {
             format!("its index {} is an associate name", own.index)
         })?;
-        let ty = literal_type(subject.program[counter.index].ty)?;
-        let mut all = Vec::new();
+        check_trips(subject.program, counter)?;
+        let loops = subject.program[subject.procedure].loops.values().iter().filter(|it| it.span == subject.span());
+        let indices = Vec::from_iter(loops.flat_map(|it| &it.counter).map(|it| &subject.program[it.index]));
+        let (mut all, mut types) = (Vec::new(), Vec::new());
         for control in &subject.written.controls {
+            let index = indices.iter().find(|it| it.name == control.index);
+            let ty = literal_type(index.map_or(subject.program[counter.index].ty, |it| it.ty))?;
             let stride = if all.is_empty() { counter.step.as_integer() } else { None };
             all.push(self.read_bounds(control, stride, (!is_steady).then_some(&ty)));
+            types.push(ty);
         }
         self.bounds = all[0].clone();
         if subject.written.is_concurrent {
-            self.unfold_concurrent(&all.into_iter().collect::<Attempt<Vec<_>>>()?, &ty)?;
+            self.unfold_concurrent(&all.into_iter().collect::<Attempt<Vec<_>>>()?, &types)?;
         } else if !is_steady {
             self.bounds()?;
         }
@@ -142,11 +159,14 @@ impl Region<'_, '_> {
     }
 
     /// OpenMP takes no DO CONCURRENT before version 6, so that becomes a nest of DO loops with indices of their own.
-    fn unfold_concurrent(&mut self, nest: &[Bounds], ty: &str) -> Attempt {
+    fn unfold_concurrent(&mut self, nest: &[Bounds], types: &[String]) -> Attempt {
         let (subject, written) = (self.subject, self.subject.written);
         refuse_if(written.has_locals, || "it is a DO CONCURRENT with LOCAL variables".into())?;
         let indices: Vec<_> = nest.iter().map(|it| it.index.clone()).collect();
-        self.outer.declarations.push(Line::Code(format!("{ty} :: {}", indices.join(", "))));
+        for run in Vec::from_iter(types.iter().zip(&indices)).chunk_by(|a, b| a.0 == b.0) {
+            let names = Vec::from_iter(run.iter().map(|it| it.1.as_str())).join(", ");
+            self.outer.declarations.push(Line::Code(format!("{} :: {names}", run[0].0)));
+        }
         self.clauses.private.extend(indices.into_iter().skip(1));
         let name = written.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
         let label =

@@ -5,7 +5,7 @@ use doall_fortran::outline::{Control, StatementKind};
 use doall_ir::{Counter, LoopId};
 use doall_parallel::Verdict;
 
-use super::header::Bounds;
+use super::header::{Bounds, check_trips};
 use super::region::Region;
 use crate::scope::literal_type;
 use crate::{Attempt, Line, refuse, refuse_if};
@@ -28,6 +28,7 @@ impl Region<'_, '_> {
         let is_plain = !written.is_concurrent && !subject.written.is_concurrent && unit.is_sealed(at);
         let is_steady = [subject.plan.verdict.id, inner].iter().all(|&id| self.is_steady(&subject.head_of(id)));
         refuse_if(!is_plain || !is_steady, || "its loops cannot be cut into blocks".into())?;
+        check_trips(subject.program, counter)?;
         let area = subject.area_of(counter.index);
         refuse_if(subject.indirect_areas().contains(area) || self.renamed.contains(counter.index), || {
             "callees use the index of its inner loop".into()

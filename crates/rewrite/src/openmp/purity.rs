@@ -5,14 +5,8 @@ use doall_fortran::Loaded;
 use doall_fortran::outline::StatementKind;
 use doall_ir::{CallSite, IdSet, LoopKind, ProcedureId, Span};
 
-use crate::scope::unit_of;
+use crate::scope::{unit_of, words};
 use crate::{Attempt, Editor, refuse, refuse_if};
-
-/// The words of some text in lower case, each with its first byte.
-fn words(text: &str) -> impl Iterator<Item = (usize, String)> {
-    let words = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
-    words.map(move |word| (word.as_ptr().addr() - text.as_ptr().addr(), word.to_ascii_lowercase()))
-}
 
 /// The edits that let a procedure hold directives.
 pub(super) fn allow_directives<'a>(loaded: &'a Loaded, procedure: ProcedureId) -> Attempt<Editor<'a>> {

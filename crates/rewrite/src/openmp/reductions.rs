@@ -43,19 +43,23 @@ impl Region<'_, '_> {
             return self.locate(reduction, variable);
         }
         if let Some(element) = subject.plan.sole_element(subject.program, reduction)
+            && self.is_named_alike_outside(element)
             && let Ok(subscripts) = self.subscripts(element)
         {
             return self.sum_one_element(variable, &subscripts);
         }
-        if self.scope.intrinsic(symbol).is_ok() && self.takes_clause(variable)? {
+        let is_boundless =
+            subject.plan.reaches.contains(&(reduction.area, Reach::Unknown)) || subject.tests_status_of(variable);
+        if !is_boundless && self.scope.intrinsic(symbol).is_ok() && self.takes_clause(variable)? {
+            self.ensure_allocated(variable)?;
             self.clauses.reductions.entry(symbol).or_default().insert(self.scope.name(variable)?);
             return Ok(());
         }
-        let is_boundless = subject.plan.reaches.contains(&(reduction.area, Reach::Unknown));
         if is_boundless || self.scope.name(variable).is_err() {
             let updates = subject.body.iter().copied().filter(|it| mentions(it, variable));
             return self.lock(variable, updates.filter(|it| !matches!(it.kind, StatementKind::Evaluate(_))).collect());
         }
+        self.check_copy(variable)?;
         let HeapCopy { name, original } = self.copy_on_heap(variable, start_of(reduction.reducer))?;
         let keyword = if subject.program[variable].rank() == 0 { "if" } else { "where" };
         let update = match reduction.reducer {
@@ -68,11 +72,21 @@ impl Region<'_, '_> {
         Ok(())
     }
 
+    /// Whether the text of an element means the same around the loop, and nothing asks for the bounds of its array.
+    fn is_named_alike_outside(&self, element: &Place) -> bool {
+        let (subject, mut inside) = (self.subject, self.subject.unit.within(self.subject.at).iter());
+        let is_plain = |name: String| !subject.inquires_about(&name);
+        !inside.any(|it| {
+            matches!(it.kind, Written::Other) && it.span != it.last && it.span.to(it.last).contains(element.span)
+        }) && self.scope.name(element.variable).is_ok_and(is_plain)
+    }
+
     /// The subscripts of an element of a plain array, as they are written.
     fn subscripts(&self, element: &Place) -> Attempt<Vec<String>> {
-        let code = self.editor.code(element.span)?.replace(' ', "").to_ascii_lowercase();
+        // The subscripts keep their case, since they may hold macros.
+        let (code, name) = (self.editor.code(element.span)?.replace(' ', ""), self.scope.name(element.variable)?);
         let list =
-            code.strip_prefix(&format!("{}(", self.scope.name(element.variable)?)).and_then(|it| it.strip_suffix(')'));
+            code.split_once('(').filter(|it| it.0.eq_ignore_ascii_case(&name)).and_then(|it| it.1.strip_suffix(')'));
         let subscripts = Vec::from_iter(list.into_iter().flat_map(|it| it.split(',')).map(str::to_owned));
         let is_plain = self.scope.program[element.variable].origin == Origin::Declared;
         refuse_if(!is_plain || subscripts.len() != element.subscripts.len(), || "its subscripts are not plain".into())?;

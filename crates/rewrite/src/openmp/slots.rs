@@ -257,7 +257,8 @@ impl Slot {
             format!("  {home} = {address}"),
             format!("  allocate({copy}({bytes}))"),
         ];
-        let element = literal_type(program[variables[0]].ty)?;
+        let is_filled = self.starts.iter().any(|it| matches!(it, Start::Value(_)));
+        let element = if is_filled { literal_type(program[variables[0]].ty)? } else { BYTES.0.to_owned() };
         for &start in &self.starts {
             code.extend(self.fill(start, (&element, program[variables[0]].ty.size().unwrap_or(1)), scope, scaffold));
         }

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use doall_fortran::Loaded;
 use doall_fortran::outline::{Do, StatementKind, Unit};
-use doall_ir::{AreaId, BlockId, IdSet, Loop, LoopId, Place, ProcedureId, Program, Span, Statement, VariableId};
+use doall_ir::{
+    AreaId, BlockId, CallSite, IdSet, Loop, LoopId, Origin, Place, ProcedureId, Program, Span, Statement, VariableId,
+};
 use doall_parallel::Private;
 use doall_parallel::choice::Plan;
 
 use super::existing::Existing;
-use crate::scope::{Scope, object_of, places, unit_of};
+use crate::scope::{Scope, object_of, places, unit_of, words};
 use crate::{Attempt, refuse, refuse_if};
 
 pub(super) struct Subject<'a> {
@@ -121,6 +123,81 @@ impl<'a> Subject<'a> {
             });
         }
         areas
+    }
+
+    /// Whether its text asks for the bounds or the status of an array. The program may hold a constant in that place.
+    pub(super) fn inquires_about(&self, name: &str) -> bool {
+        const INQUIRIES: [&str; 7] = ["size", "sizeof", "shape", "lbound", "ubound", "allocated", "array"];
+        let text = self.program.sources().text(self.span().to(self.declared.end));
+        let words = Vec::from_iter(words(text).map(|it| it.1).filter(|it| !it.is_empty()));
+        words.windows(2).any(|pair| INQUIRIES.contains(&&*pair[0]) && pair[1] == name)
+    }
+
+    /// Whether a variable is a dummy that an entry which leads to the loop may lack.
+    pub(super) fn may_be_left_out(&self, variable: VariableId) -> bool {
+        let (program, graph, area) = (self.program, self.program.call_graph(), self.area_of(variable));
+        let lacks_it = |site: &CallSite| {
+            program[site.caller].call_in(site.block).is_none_or(|(_, call)| {
+                let mut targets = call.targets.iter().filter(|it| it.procedure == self.procedure);
+                targets.any(|target| call.bindings(target).all(|(dummy, _)| dummy != variable))
+            })
+        };
+        program[self.procedure].dummies.contains(&variable)
+            && self.has_several_entries()
+            && (graph.is_open(self.procedure) || graph.calls_to(self.procedure).iter().any(lacks_it))
+            && !self.read_by(&self.head_of(self.plan.verdict.id)).contains(area)
+    }
+
+    /// Whether control can come to the loop from more than one entry of its procedure.
+    fn has_several_entries(&self) -> bool {
+        let (program, procedure) = (self.program, &self.program[self.procedure]);
+        let is_selector = |&&it: &&VariableId| program[it].name == "entry" && program[it].span == self.unit.start;
+        let Some(&selector) = procedure.dummies.iter().find(is_selector) else { return false };
+        let chooses = |&block: &BlockId| {
+            self.read_by(&Vec::from_iter(procedure.statements_of(block).map(|it| it.1)))
+                .contains(self.area_of(selector))
+        };
+        let next = |block: BlockId| procedure.blocks[block].terminator.successors();
+        let leads_here = |&start: &BlockId| {
+            let (mut seen, mut pending) = (IdSet::new(), vec![start]);
+            while let Some(block) = pending.pop() {
+                if seen.insert(block) {
+                    pending.extend(next(block));
+                }
+            }
+            seen.contains(self.declared.header)
+        };
+        procedure.blocks.ids().filter(chooses).flat_map(next).filter(|it| !chooses(it)).filter(leads_here).count() > 1
+    }
+
+    /// Whether a variable may have no storage where the loop is entered, although the loop itself runs well.
+    pub(super) fn may_be_missing(&self, variable: VariableId) -> bool {
+        let (declared, object) = (&self.program[variable], object_of(self.loaded, variable));
+        let is_dynamic = declared.is_pointer || (object.is_allocatable && object.rank == 0);
+        let is_loop = |at: usize| matches!(self.unit.statements[at].kind, StatementKind::Do(_));
+        let is_unguarded = |it: &&Statement| {
+            self.unit.find(it.span).is_some_and(|at| self.unit.around(at).take_while(|&it| it != self.at).all(is_loop))
+        };
+        let is_always_used = || {
+            let (outline, mut is_used) = (&self.loaded.outline, false);
+            let is_alike = |other: VariableId| match declared.is_pointer {
+                true => other == variable,
+                false => {
+                    outline.object_of(other) == outline.object_of(variable)
+                        && self.program[other].origin != Origin::Descriptor
+                }
+            };
+            let always = self.body.iter().copied().filter(is_unguarded).chain(self.head_of(self.plan.verdict.id));
+            always.for_each(|statement| places(statement, |place| is_used |= is_alike(place.variable)));
+            is_used
+        };
+        self.may_be_left_out(variable) || (is_dynamic && declared.origin != Origin::Descriptor && !is_always_used())
+    }
+
+    /// Whether the loop asks if an allocatable is allocated.
+    pub(super) fn tests_status_of(&self, variable: VariableId) -> bool {
+        let status = format!("allocated({})", self.program[variable].name);
+        self.used.iter().any(|area| self.program[self.program[area].variables[0]].name == status)
     }
 
     /// All that a thread may use: each evaluates the bounds too.
