@@ -6,9 +6,10 @@
 use doall_array_summaries::{ArrayShape, Overlap, Reshape, Sections};
 use doall_constraints::{Atoms, poly_of, where_true};
 use doall_framework::{Component, Preset};
-use doall_ir::{AreaId, Operator, Origin, Shape, VariableId, ZoneId};
+use doall_ir::{AreaId, Operator, Origin, Shape, Type, VariableId, ZoneId};
 use doall_sets::{Constraint, May, Polyhedron, Relation, Set};
 use doall_symbolic::{Atom, Binding, Inverse, Named, Op, Poly};
+use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
 use crate::arrays::Dependence;
@@ -94,7 +95,10 @@ impl<'a> LoopTest<'a> {
         let has = |code| self.found.obstacles.iter().any(|obstacle| obstacle.code == code);
         let is_reached = |&area: &AreaId| self.program.is_global(area) && self.is_copied(area);
         let mut modified = self.effects.modified.listed().iter().map(|zone| self.program[zone].area);
-        let needs_original = has(ObstacleCode::AbsentProcedure) && modified.any(|area| is_reached(&area));
+        // A procedure that is described as stateful may use the globals too.
+        let calls_unseen = has(ObstacleCode::AbsentProcedure)
+            || (has(ObstacleCode::HiddenState) && self.effects.modified.has_globals());
+        let needs_original = calls_unseen && modified.any(|area| is_reached(&area));
         if has(ObstacleCode::Stop) {
             let live = self.tester.live.first(self.program, self.procedure).before_block(self.declared().header);
             for private in &mut self.found.private {
@@ -111,6 +115,7 @@ impl<'a> LoopTest<'a> {
         let copied = self.found.private.iter().map(|it| it.area).chain(reduced);
         let mut idle: Vec<_> =
             copied.filter(|&area| !self.program[area].is_scalar() && !self.has_used_alias(area)).collect();
+        let mut scans = Vec::new();
         for clone in &self.clones {
             let mut search = Search::new(self, clone);
             let is_hopeful = search.rule_out(shared, copies).is_some();
@@ -119,6 +124,7 @@ impl<'a> LoopTest<'a> {
                 (search.bad, search.scans) = (vec![Polyhedron::universe(0)], Vec::new());
             }
             (is_hopeful || self.clones.len() > 1).then_some(())?;
+            scans.extend(is_hopeful.then(|| search.scans.clone()));
             idle.retain(|&area| search.excludes_writes(area));
             // A test that is written for one clone's relations may needlessly fail in another's.
             let mut context = search.context();
@@ -128,11 +134,21 @@ impl<'a> LoopTest<'a> {
             let equations = context.iter().filter_map(|(zone, value)| Poly::from(Atom::Entry(*zone)).equals(value));
             tests.extend(search.tests(&equations.collect::<Vec<_>>(), &[])?);
         }
+        // Every call runs every scan, and one clone's range may be past the end of another's vector.
+        let is_safe = |test: &Test| match test {
+            Test::Distinct { array, .. } | Test::Ascending { array, .. } => {
+                self.is_fixed(*array) || scans.iter().all(|own| own.contains(test))
+            }
+            Test::Holds(_) => true,
+        };
+        tests.iter().all(is_safe).then_some(())?;
         for (clone, overlaps) in is_useful.then(|| self.overlaps())? {
             for overlap in overlaps.into_iter().filter(|overlap| !self.is_harmless(&clone, overlap)) {
                 tests.extend(Search::new(self, &clone).apart(overlap)?);
             }
         }
+        // A scan runs only if the tests before it pass.
+        tests.sort_by_key(|test| !matches!(test, Test::Holds(_)));
         let mut distinct: Vec<Test> = Vec::new();
         tests.into_iter().for_each(|test| distinct.extend(Some(test).filter(|test| !distinct.contains(test))));
         let size = |test: &Test| if let Test::Holds(formula) = test { formula.comparisons() } else { 1 };
@@ -143,7 +159,8 @@ impl<'a> LoopTest<'a> {
     pub(crate) fn is_readable(&self, variable: VariableId) -> bool {
         let declared = &self.program[variable];
         let is_index = self.declared().counter.as_ref().is_some_and(|counter| counter.index == variable);
-        declared.origin != Origin::Temporary && !declared.is_optional && declared.construct.is_none() && !is_index
+        let may_be_absent = declared.is_optional || (declared.rank() == 0 && self.may_be_unallocated(variable));
+        declared.origin != Origin::Temporary && !may_be_absent && declared.construct.is_none() && !is_index
     }
 }
 
@@ -174,11 +191,11 @@ impl<'t, 'a> Search<'t, 'a> {
     /// Whether a test can compute an atom without risk of a trap.
     pub(crate) fn is_testable(&self, atom: &Atom) -> bool {
         let value = || self.inverse.rewrite(&atom.clone().into());
-        !self.clone.sweep.varies(atom) && value().is_some_and(|value| !may_trap(&value))
+        !self.clone.sweep.varies(atom) && value().is_some_and(|value| !may_trap(&value) && self.has_elements(&value))
     }
 
     /// The inputs for which a set may have a point, or a superset.
-    fn inputs(&self, set: &Atoms) -> Atoms {
+    pub(crate) fn inputs(&self, set: &Atoms) -> Atoms {
         let own = set.params();
         let is_noise = |atom: &Atom| matches!(atom.as_operation(), Some((Op::Product, _))) && !own.contains(atom);
         let points = self.clone.prover().narrow(set).eliminate_params(|atom| is_noise(atom) || !self.is_testable(atom));
@@ -186,7 +203,7 @@ impl<'t, 'a> Search<'t, 'a> {
     }
 
     /// Adds a test against some inputs. `None` if then nothing of `worth` is left.
-    fn exclude(&mut self, bad: &Atoms, worth: &Atoms) -> Option<()> {
+    pub(crate) fn exclude(&mut self, bad: &Atoms, worth: &Atoms) -> Option<()> {
         (self.bad.len() + bad.pieces().len() <= MAX_CASES).then_some(())?;
         let rest = self.good.subtract(bad).ok().filter(|rest| rest.pieces().len() <= MAX_CASES)?;
         self.clone.may_exist(&rest.intersect(worth)).then_some(())?;
@@ -218,7 +235,7 @@ impl<'t, 'a> Search<'t, 'a> {
         for &area in shared {
             let Some(sections) = self.clone.sections(area) else { continue };
             let (writes, reads) = (sections.write.set(), sections.read.set());
-            if !self.scan(writes, reads) {
+            if !self.scan(writes, reads, sections.must.set()) {
                 Dependence::ALL.into_iter().try_for_each(|kind| self.separate(kind.sides(writes, reads)))?;
             }
         }
@@ -254,8 +271,10 @@ impl<'t, 'a> Search<'t, 'a> {
             program.call_graph().calls_to(test.procedure).len() == 1 && !program.call_graph().is_open(test.procedure);
         let is_copied = test.is_copied(a) || test.is_copied(b);
         let address = |area: AreaId| {
+            // The elements of a component lie a whole record apart.
             let is_plain = |&it: &VariableId| {
                 test.is_readable(it)
+                    && program[it].origin == Origin::Declared
                     && program[it].shape == Shape::Explicit
                     && program[it].offset == program[area].start
             };
@@ -264,7 +283,13 @@ impl<'t, 'a> Search<'t, 'a> {
         if is_copied || (is_certain && is_only_call) {
             return None;
         }
-        let unit = clone.common_unit((a, b))?;
+        // The unit must divide the distance, and an array may start within a complex number or a string.
+        let alignment = |area: AreaId| match program[program[area].variables[0]].ty {
+            Type::Character(_) => 1,
+            ty @ Type::Complex(_) => ty.size().map_or(1, |size| size / 2),
+            _ => 0,
+        };
+        let unit = clone.common_unit((a, b))?.gcd(&alignment(a)).gcd(&alignment(b));
         let bytes = Formula::binary(Operator::Subtract, address(b)?, address(a)?);
         let distance = Formula::binary(Operator::Divide, bytes, Formula::Integer(unit.try_into().ok()?));
 

@@ -29,7 +29,8 @@ impl<'a> LoopTest<'a> {
             self.found.obstacles.push(Obstacle::new(ObstacleCode::Unreachable, "no path leads through the loop"));
         }
         let (count, volatile) = (self.test_index(), self.volatile());
-        self.found.obstacles.extend([count, exit, volatile].into_iter().flatten().chain(hazards));
+        let index = self.index_read_unseen();
+        self.found.obstacles.extend([count, exit, volatile, index].into_iter().flatten().chain(hazards));
     }
 
     fn test_index(&mut self) -> Option<Obstacle> {

@@ -17,9 +17,11 @@ mod iterations;
 mod last_values;
 mod obstacle;
 mod premises;
+mod presence;
 mod scalars;
 mod scans;
 mod tester;
+mod unseen;
 mod verdict;
 mod wavefront;
 

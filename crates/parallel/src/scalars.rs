@@ -54,11 +54,15 @@ impl LoopTest<'_> {
         obstacle.at(Some(Use::Read), is_exposed.then(|| self.find_use(Use::Read, area)).flatten())
     }
 
-    /// Whether a copy of an area can stand for it. That of a pointer's data, or of what is allocated anew, cannot.
+    /// Whether a copy of an area can stand for it. That of a pointer's data, of what is allocated anew, or of
+    /// what absent code reads by name, cannot.
     pub(crate) fn can_copy(&self, area: AreaId) -> bool {
         let is_moved = self.program[area].zones().any(|zone| self.effects.moved.listed().contains(zone));
         let is_hidden = !self.is_on(INTERPROCEDURAL) && self.is_used_by_callees(area);
-        !is_moved && !is_hidden && !self.program[self.program[area].variables[0]].is_pointer
+        !is_moved
+            && !is_hidden
+            && !self.is_read_unseen(area)
+            && !self.program[self.program[area].variables[0]].is_pointer
     }
 
     fn reductions_of(&self, variable: VariableId) -> Component {
@@ -94,10 +98,18 @@ impl LoopTest<'_> {
             |atom: &Atom| matches!(atom.as_operation(), Some((Op::Select | Op::NonNegative | Op::Zero | Op::And, _)));
         let has_inner_loops =
             self.blocks.iter().any(|&block| self.program[self.procedure].blocks[block].within != Some(self.id));
-        if may_trap(&value) && (has_inner_loops || value.any(&mut { is_guarded })) {
+        let formulas = Formulas { program: self.program, procedure: self.procedure, id: self.id, unknowns: &[] };
+        let may_be_absent = |atom: &Atom| {
+            formulas.variable(atom).is_some_and(|it| {
+                let declared = &self.program[it];
+                declared.is_optional || self.may_be_unallocated(it) || (declared.rank() > 0 && !self.is_fixed(it))
+            })
+        };
+        if (may_trap(&value) || value.any(&mut { may_be_absent }))
+            && (has_inner_loops || value.any(&mut { is_guarded }))
+        {
             return None;
         }
-        let formulas = Formulas { program: self.program, procedure: self.procedure, id: self.id, unknowns: &[] };
         let value = if matches!(self.program[variable].ty, Type::Logical(_)) {
             formulas.logical(&value)
         } else {

@@ -6,7 +6,6 @@ use doall_symbolic::{Atom, Op, Poly};
 use crate::Test;
 use crate::arrays::Dependence;
 use crate::conditions::Search;
-use crate::formula::Formulas;
 use crate::iterations::Iterations;
 
 impl Iterations<'_> {
@@ -27,8 +26,9 @@ impl Iterations<'_> {
 }
 
 impl Search<'_, '_> {
-    /// Adds a scan of an index array under which these writes and reads are independent, if there is one.
-    pub(crate) fn scan(&mut self, writes: &Atoms, reads: &Atoms) -> bool {
+    /// Adds a scan of an index array under which these writes and reads are independent, if there is one. Each
+    /// iteration certainly writes `must`.
+    pub(crate) fn scan(&mut self, writes: &Atoms, reads: &Atoms, must: &Atoms) -> bool {
         let found = self.clone.index_arrays(writes).into_iter().find_map(|contents| {
             let (first, last) = self.subscripts(&contents, &writes.union(reads))?;
             let array = |order| vec![IndexArray::new(contents.clone(), order).within(first.clone(), last.clone())];
@@ -36,11 +36,13 @@ impl Search<'_, '_> {
                 .into_iter()
                 .find(|&it| self.clone.is_independent_given(&array(it), writes, reads))?;
 
-            let test = self.test;
-            let formulas = Formulas { program: test.program, procedure: test.procedure, id: test.id, unknowns: &[] };
-            let [first, last] = [&first, &last].map(|bound| formulas.integer(&self.inverse.rewrite(bound)?));
-            let array = formulas.variable(self.inverse.rewrite(&contents.into())?.as_atom()?)?;
+            let (formulas, ends) = (self.formulas(), [&first, &last]);
+            let [first, last] = ends.map(|bound| formulas.integer(&self.inverse.rewrite(bound)?));
+            let array = formulas.variable(self.inverse.rewrite(&contents.clone().into())?.as_atom()?)?;
             let (first, last) = (first?, last?);
+            let is_own = |atom: &Atom| IndexArray::element(atom).is_some_and(|(array, _)| *array == contents);
+            let elements: Vec<_> = writes.union(reads).params().into_iter().filter(is_own).collect();
+            self.secure_scan(array, &elements, ends, must)?;
             Some(if order == Order::Distinct {
                 Test::Distinct { array, first, last }
             } else {

@@ -10,7 +10,7 @@ use doall_directives::{Directives, Promises};
 use doall_framework::{Claim, ClaimKind, Collected, Component, Inheritance, Result, Session, Switches, Zones};
 use doall_index_arrays::{IndexArrays, Orders};
 use doall_ir::{
-    Actual, AreaId, BlockId, IdVec, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId,
+    Actual, AreaId, BlockId, IdSet, IdVec, Loop, LoopId, LoopKind, Origin, Procedure, ProcedureId, Program, VariableId,
 };
 use doall_liveness::{LiveZones, Liveness, unset_locals};
 use doall_mod_ref::{Effects, ModRef, Sought, Trace, Use};
@@ -39,6 +39,9 @@ pub(crate) struct Tester {
     pub(crate) orders: Arc<Orders>,
     pub(crate) promises: Arc<Promises>,
     pub(crate) multiplies: bool,
+    pub(crate) allocatables: IdSet<VariableId>,
+    /// The procedures that call, at any depth, absent code that reads global variables.
+    pub(crate) unseen_readers: IdSet<ProcedureId>,
     switches: Switches,
     /// Sorted by procedure and loop. Each has the name of the component that makes it.
     claims: Vec<(&'static str, Claim)>,
@@ -92,6 +95,8 @@ impl Tester {
             orders: session.get::<IndexArrays>()?,
             promises: session.get::<Directives>()?,
             multiplies: session.is_on(NONLINEAR_SUBSCRIPTS) || session.is_on(SECOND_ORDER_INDUCTION),
+            allocatables: crate::presence::allocatables(session.program()),
+            unseen_readers: crate::unseen::readers(session.program()),
             switches: session.switches().clone(),
             claims,
         })

@@ -1,0 +1,163 @@
+//! What a run-time test may read. The test runs whatever the loop does, so it must not touch an element or an
+//! allocatable that only the loop's own conditions keep the program from using.
+
+use doall_constraints::Atoms;
+use doall_framework::Point;
+use doall_ir::{
+    ActionKind, Actual, BlockId, IdSet, Origin, Place, Program, Shape, StatementKind, Type, Variable, VariableId,
+};
+use doall_sets::Set;
+use doall_symbolic::{Atom, Op, Poly};
+use rustc_hash::FxHashSet;
+
+use crate::Test;
+use crate::conditions::Search;
+use crate::formula::Formulas;
+use crate::tester::LoopTest;
+
+/// The variables that the program allocates or asks about, and those that lie in them.
+pub(crate) fn allocatables(program: &Program) -> IdSet<VariableId> {
+    fn path(variable: &Variable) -> &str {
+        let is_inquiry = variable.origin == Origin::Descriptor;
+        variable.name.split(['(', ',', ')']).nth(usize::from(is_inquiry)).unwrap_or_default()
+    }
+    // The leaves of one record all have the span of its declaration.
+    let is_status = |it: &&Variable| {
+        it.origin == Origin::Descriptor && matches!(it.ty, Type::Logical(_)) && it.name.starts_with("allocated(")
+    };
+    let asked: FxHashSet<_> =
+        program.variables().values().iter().filter(is_status).map(|it| (it.span, path(it))).collect();
+    let is_held = |variable: &Variable| {
+        let path = path(variable);
+        let own = (variable.origin != Origin::Descriptor).then_some(path.len());
+        path.match_indices('%').map(|it| it.0).chain(own).any(|end| asked.contains(&(variable.span, &path[..end])))
+    };
+    let statements = program.procedures().values().iter().flat_map(|procedure| procedure.statements.values());
+    let allocated = statements.flat_map(|statement| match &statement.kind {
+        StatementKind::Action(action) if action.kind == ActionKind::Allocate => &action.writes[..],
+        _ => &[],
+    });
+    let held = program.variables().iter().filter(|(_, it)| is_held(it)).map(|(id, _)| id);
+    allocated.map(|place| place.variable).filter(|&it| program[it].origin != Origin::Descriptor).chain(held).collect()
+}
+
+impl LoopTest<'_> {
+    /// Whether a variable may have no storage where the loop is entered.
+    pub(crate) fn may_be_unallocated(&self, variable: VariableId) -> bool {
+        let is_allocatable =
+            self.program[variable].shape == Shape::Deferred || self.tester.allocatables.contains(variable);
+        is_allocatable && !self.is_in_bounds_of_loop(|place| place.variable == variable)
+    }
+
+    fn is_in_bounds_of_loop(&self, is_sought: impl Fn(&Place) -> bool) -> bool {
+        let mut is_read = false;
+        for bound in self.declared().counter.iter().flat_map(|it| [&it.start, &it.limit, &it.step]) {
+            bound.reads(&mut |place| is_read |= is_sought(place));
+        }
+        is_read
+    }
+
+    /// Whether a variable always has storage, of a constant size.
+    pub(crate) fn is_fixed(&self, variable: VariableId) -> bool {
+        let declared = &self.program[variable];
+        // A bound of 1 is how old programs say that they do not know it.
+        !self.may_be_unallocated(variable) && declared.element_count().is_some_and(|count| count > 1)
+    }
+
+    /// The blocks that every whole iteration runs, outside its inner loops.
+    fn certain_blocks(&self) -> Vec<BlockId> {
+        let procedure = &self.program[self.procedure];
+        let nodes = self.program.regions(self.procedure).of_loop(self.id).map_or(&[][..], |region| &region.nodes);
+        let repeats = |block: &BlockId| procedure.blocks[*block].terminator.successors().contains(&nodes[0].block);
+        let latches: Vec<_> = self.blocks.iter().copied().filter(repeats).collect();
+        let mut dominated = vec![0; nodes.len()];
+        for (at, node) in nodes.iter().enumerate().rev() {
+            let holds =
+                |&&latch: &&BlockId| node.inner.map_or(latch == node.block, |it| procedure.is_within(latch, it));
+            dominated[at] =
+                latches.iter().filter(holds).count() + node.dominated.iter().map(|&it| dominated[it]).sum::<usize>();
+        }
+        let certain =
+            nodes.iter().zip(dominated).filter(|(node, count)| node.inner.is_none() && *count == latches.len());
+        certain.map(|(node, _)| node.block).collect()
+    }
+}
+
+impl Search<'_, '_> {
+    /// The values of the elements that every iteration reads or passes.
+    fn certain_reads(&self) -> Vec<Poly> {
+        let (cx, mut all) = (self.clone.cx, Vec::new());
+        let values = self.test.tester.summaries.problem().values(cx);
+        for block in self.test.certain_blocks() {
+            let Some(mut at) = values.before_block(block) else { continue };
+            for (id, statement) in cx.procedure.statements_of(block) {
+                let actuals = statement.as_call().into_iter().flat_map(|call| &call.arguments);
+                let passed = actuals.filter_map(|it| if let Actual::Place(place) = it { Some(place) } else { None });
+                all.extend(statement.reads().chain(passed).filter(|it| it.is_element()).filter_map(|it| at.place(it)));
+                at.execute(Point { block, statement: id }, statement);
+            }
+        }
+        all
+    }
+
+    /// Whether each element in a value, which is said in terms of variables, exists where the loop is entered.
+    pub(crate) fn has_elements(&self, value: &Poly) -> bool {
+        let (test, formulas) = (self.test, self.formulas());
+        !value.any(&mut |atom| {
+            let Some((Op::Element, [array, ..])) = atom.as_operation() else { return false };
+            let Some(array) = array.as_atom().and_then(|it| formulas.variable(it)) else { return true };
+            let is_this = |read: &Poly| self.inverse.rewrite(read).is_some_and(|it| it.mentions(atom));
+            let mut bounds = self.clone.range.iter().flat_map(|it| [&it.start, &it.limit, &it.step]);
+            let is_bound = test.is_in_bounds_of_loop(|it| it.variable == array) && bounds.any(is_this);
+            // An array may well be left unallocated when the loop has no iteration.
+            let is_read = || !test.may_be_unallocated(array) && self.certain_reads().iter().any(is_this);
+            !(test.is_fixed(array) || is_bound || is_read())
+        })
+    }
+
+    /// Makes sure that a vector has the `elements` that a scan between two `ends` stands for, if need be by more
+    /// tests. Each iteration certainly writes `must`.
+    pub(crate) fn secure_scan(
+        &mut self,
+        array: VariableId,
+        elements: &[Atom],
+        ends: [&Poly; 2],
+        must: &Atoms,
+    ) -> Option<()> {
+        let certain = self.certain_reads();
+        let mut doubtful =
+            elements.iter().filter(|&it| !certain.iter().any(|read| read.as_atom() == Some(it))).peekable();
+        if doubtful.peek().is_none() {
+            return Some(());
+        }
+        if let Some(tests) = self.within_bounds(array, ends) {
+            self.scans.extend(tests);
+            return Some(());
+        }
+        doubtful.try_for_each(|element| {
+            let pieces = must.pieces().iter().filter(|&it| Set::from(it.clone()).params().contains(element));
+            let used = Set::from_pieces(must.rank(), pieces.cloned()).domain();
+            let unused = self.inputs(&Set::universe(0).subtract(&used).ok()?);
+            self.exclude(&unused, &Set::universe(0))
+        })
+    }
+
+    /// The tests that two subscripts are within the bounds of a vector that always has storage.
+    fn within_bounds(&self, array: VariableId, [first, last]: [&Poly; 2]) -> Option<Vec<Test>> {
+        let dimension = self.test.program[array].dimensions.first()?;
+        let [lower, upper] = self.clone.entry.bounds(array, dimension);
+        let (lower, upper) = (lower?, upper?);
+        (!self.test.may_be_unallocated(array) && lower != upper).then_some(())?;
+        let conditions = [first.at_least(&lower)?, upper.at_least(last)?];
+        let test = |condition: &Poly| {
+            let is_testable = condition.terms().iter().all(|(atom, _)| self.is_testable(atom));
+            (is_testable && condition.as_constant().is_none()).then_some(())?;
+            self.formulas().logical(&self.inverse.rewrite(condition)?).map(Test::Holds)
+        };
+        conditions.iter().filter(|it| it.as_constant() != Some(1)).map(test).collect()
+    }
+
+    pub(crate) fn formulas(&self) -> Formulas<'_> {
+        Formulas { program: self.test.program, procedure: self.test.procedure, id: self.test.id, unknowns: &[] }
+    }
+}
