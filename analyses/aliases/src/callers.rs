@@ -7,7 +7,10 @@ use doall_ir::{AreaId, Field, Program, Type};
 use rustc_hash::FxHashSet;
 
 use crate::flows::Data;
-use crate::graph::{Node, Role, UNKNOWN_CALL, is_given_from_outside, is_known_by_area, outside_role, variable};
+use crate::graph::{
+    Node, Role, UNKNOWN_CALL, is_given_from_outside, is_known_by_area, may_be_alike, may_overlap_targets, outside_role,
+    variable,
+};
 use crate::points_to::{Mark, Objects, PointsTo, object_of};
 
 /// The most pairs that are looked at for one answer.
@@ -32,13 +35,11 @@ impl PointsTo {
     /// Overlaps in which no pointer has a part are the business of [`crate::dummies`].
     pub(crate) fn may_alias(&self, program: &Program, a: AreaId, b: AreaId) -> bool {
         let (first, second) = (variable(program, a), variable(program, b));
-        let may_be_alike = match (first.ty, second.ty) {
-            (Type::Opaque, _) | (_, Type::Opaque) | (Type::Character(_), Type::Character(_)) => true,
-            (Type::Real(part), Type::Complex(whole)) | (Type::Complex(whole), Type::Real(part)) => whole / 2 == part,
-            (first, second) => first == second,
-        };
+        let may_be_alike = may_be_alike(first.ty, second.ty);
         let question = Question { program, points_to: self, may_be_alike };
-        let is_open = (first.is_pointer || second.is_pointer) && program[a].is_indirect && program[b].is_indirect;
+        let is_free =
+            first.is_pointer || second.is_pointer || [a, b].iter().any(|&it| may_overlap_targets(program, it));
+        let is_open = is_free && program[a].is_indirect && program[b].is_indirect;
         let pair = Pair { nodes: [a.into(), b.into()], is_together: true, is_open };
         question.may_meet(pair) && question.search(pair)
     }

@@ -1,12 +1,22 @@
 //! The pairs of areas that calls make overlap. They arise at calls and flow down; statements change nothing.
 
 use doall_framework::{Context, Inherited, Site};
-use doall_ir::{Actual, AreaId, IdSet, Place, Program, Subscript};
+use doall_ir::{Actual, AreaId, IdSet, Origin, Place, Program, Subscript};
 
 use crate::flows::Data;
+use crate::graph::{may_be_alike, may_overlap_targets, variable};
 
 pub(crate) struct DummyAliases {
-    pub(crate) is_trusted: bool,
+    is_trusted: bool,
+    /// The areas with the TARGET attribute. What pointers stand for is the business of [`crate::callers`].
+    targets: Vec<AreaId>,
+}
+
+impl DummyAliases {
+    pub(crate) fn new(program: &Program, is_trusted: bool) -> Self {
+        let is_target = |&area: &AreaId| program[area].is_indirect && !variable(program, area).is_pointer;
+        Self { is_trusted, targets: program.memory().areas().ids().filter(is_target).collect() }
+    }
 }
 
 /// A pair with one of the procedure's own dummies starts with that. Any other is in order.
@@ -15,8 +25,29 @@ type Pairs = IdSet<(AreaId, AreaId)>;
 impl Inherited for DummyAliases {
     type Value = Pairs;
 
-    fn initial(&self, _: Context<'_>) -> Pairs {
-        Pairs::new()
+    /// An unknown caller obeys the standard, which lets it overlap some dummies with any target.
+    fn initial(&self, cx: Context<'_>) -> Pairs {
+        let (program, mut found) = (cx.program, Vec::new());
+        let is_own = |area| program.is_in_frame(area, cx.id);
+        let is_in_reach = |area| match program.storage_of(area).frame() {
+            Some(frame) if frame == cx.id => program.storage_of(area).is_dummy(),
+            Some(frame) => cx.procedure.host == Some(frame),
+            None => true,
+        };
+        let dummies = cx.procedure.dummies.iter().map(|&dummy| program.memory().area_of(dummy));
+        for dummy in dummies.filter(|&dummy| may_overlap_targets(program, dummy)) {
+            let own = variable(program, dummy);
+            let may_be_same = |other: AreaId| {
+                let other = variable(program, other);
+                let is_descriptor = [own, other].map(|it| it.origin == Origin::Descriptor);
+                may_be_alike(own.ty, other.ty)
+                    && is_descriptor[0] == is_descriptor[1]
+                    && own.field.zip(other.field).is_none_or(|(a, b)| a == b)
+            };
+            let others = self.targets.iter().filter(|&&it| it != dummy && is_in_reach(it) && may_be_same(it));
+            found.extend(others.map(|&it| if is_own(it) && it < dummy { (it, dummy) } else { (dummy, it) }));
+        }
+        found.into_iter().collect()
     }
 
     fn meet(&self, a: Pairs, b: &Pairs) -> Pairs {

@@ -6,7 +6,9 @@
 //! A dummy gets all that its actuals stand for. Only what the callee *aims* it at goes back, through a node of its own.
 //! So a procedure that many call with their pointers does not mix those up.
 
-use doall_ir::{Actual, AreaId, Field, Id, IdVec, Program, StorageKind, Type, Variable, define_id};
+use doall_ir::{
+    Actual, AreaId, Field, Id, IdVec, Intent, Origin, Program, Shape, StorageKind, Type, Variable, define_id,
+};
 use rustc_hash::FxHashMap;
 
 use crate::flows::{Data, Flow};
@@ -83,6 +85,27 @@ pub(crate) fn is_given_from_outside(program: &Program, area: AreaId) -> bool {
     program[area].is_indirect
         && storage.is_dummy()
         && storage.frame().is_some_and(|it| program.call_graph().is_open(it))
+}
+
+/// Whether the standard lets a call overlap a dummy with other targets that are modified (Fortran 2018, 15.5.2.13).
+/// CONTIGUOUS would forbid that, but is not known here. Nor is the rank of the record around a component.
+pub(crate) fn may_overlap_targets(program: &Program, area: AreaId) -> bool {
+    let dummy = variable(program, area);
+    let is_never_copied = dummy.rank() == 0 || dummy.shape != Shape::Explicit || dummy.origin == Origin::Component;
+    program.storage_of(area).is_dummy()
+        && dummy.is_target
+        && !dummy.is_pointer
+        && dummy.intent != Some(Intent::In)
+        && is_never_copied
+}
+
+/// Whether data of two types may share storage with no cast.
+pub(crate) fn may_be_alike(a: Type, b: Type) -> bool {
+    match (a, b) {
+        (Type::Opaque, _) | (_, Type::Opaque) | (Type::Character(_), Type::Character(_)) => true,
+        (Type::Real(part), Type::Complex(whole)) | (Type::Complex(whole), Type::Real(part)) => whole / 2 == part,
+        (a, b) => a == b,
+    }
 }
 
 impl Graph {

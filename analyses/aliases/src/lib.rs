@@ -34,7 +34,7 @@ impl Analysis for Aliases {
 
     fn run(session: &Session) -> Result<Aliasing> {
         let pointers = PointsTo::new(session)?;
-        let problem = DummyAliases { is_trusted: session.is_on(TRUST_ARGUMENTS) };
+        let problem = DummyAliases::new(session.program(), session.is_on(TRUST_ARGUMENTS));
         let dummies = session.inherit(problem, session.procedures())?;
         let both_ways = |procedure| {
             let mut pairs: Vec<_> =

@@ -87,8 +87,16 @@ fn locate(site: &Site<'_>, at: &Evaluator<'_>, area: AreaId) -> Option<(AreaId, 
 impl Inherited for Overlaps {
     type Value = Offsets;
 
-    fn initial(&self, _: Context<'_>) -> Offsets {
-        Offsets::default()
+    /// An unknown caller may overlap only targets, but those at any distance.
+    fn initial(&self, cx: Context<'_>) -> Offsets {
+        let (program, effects) = (cx.program, self.effects.of_procedure(cx.id));
+        let is_possible = |&(a, b): &(AreaId, AreaId)| {
+            program[a].is_indirect
+                && program[b].is_indirect
+                && (changes(program, effects, a) || changes(program, effects, b))
+        };
+        let pairs = self.aliasing.pairs(cx.id).filter(is_possible);
+        Offsets(pairs.map(|areas| Overlap { areas, distances: None }).collect())
     }
 
     fn meet(&self, a: Offsets, b: &Offsets) -> Offsets {
