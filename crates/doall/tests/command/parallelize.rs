@@ -311,6 +311,16 @@ end
 }
 
 #[test]
+fn a_copy_neither_shows_its_bounds_nor_touches_missing_storage() {
+    let folder = Folder::new().with("a.F90", include_str!("unseen_inquiries.F90"));
+    let ran = folder.doall("parallelize a.F90 --all --diff").expect(0);
+    for (reason, count) in [("w would have other bounds", 2), ("z%total may", 4), ("h%inner%total may", 1)] {
+        assert_eq!(ran.stderr.matches(reason).count(), count, "{reason}: {ran}");
+    }
+    folder.doall("verify a.F90 --all").expect(0);
+}
+
+#[test]
 fn a_threshold_reads_nothing_that_may_be_unallocated() {
     let source = "subroutine s(a, n, m)\nreal a(n, n)\ninteger, allocatable :: m\ndo i = 1, n\nif (allocated(m)) then\n\
                   do j = 1, m\na(j, i) = sin(1.0*j)\nend do\nend if\nend do\nend\n";

@@ -75,7 +75,7 @@ impl Region<'_, '_> {
     /// Whether the text of an element means the same around the loop, and nothing asks for the bounds of its array.
     fn is_named_alike_outside(&self, element: &Place) -> bool {
         let (subject, mut inside) = (self.subject, self.subject.unit.within(self.subject.at).iter());
-        let is_plain = |name: String| !subject.inquires_about(&name);
+        let is_plain = |name: String| !subject.may_see_bounds(element.variable, &name, &self.editor);
         !inside.any(|it| {
             matches!(it.kind, Written::Other) && it.span != it.last && it.span.to(it.last).contains(element.span)
         }) && self.scope.name(element.variable).is_ok_and(is_plain)

@@ -1,18 +1,19 @@
 //! A chosen loop, found in the text.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use doall_fortran::Loaded;
 use doall_fortran::outline::{Do, StatementKind, Unit};
 use doall_ir::{
-    AreaId, BlockId, CallSite, IdSet, Loop, LoopId, Origin, Place, ProcedureId, Program, Span, Statement, VariableId,
+    Actual, AreaId, BlockId, CallSite, IdSet, Loop, LoopId, Origin, Place, ProcedureId, Program, Shape, Span,
+    Statement, Subscript, VariableId,
 };
 use doall_parallel::Private;
 use doall_parallel::choice::Plan;
 
 use super::existing::Existing;
 use crate::scope::{Scope, object_of, places, unit_of, words};
-use crate::{Attempt, refuse, refuse_if};
+use crate::{Attempt, Editor, refuse, refuse_if};
 
 pub(super) struct Subject<'a> {
     pub loaded: &'a Loaded,
@@ -125,12 +126,40 @@ impl<'a> Subject<'a> {
         areas
     }
 
-    /// Whether its text asks for the bounds or the status of an array. The program may hold a constant in that place.
-    pub(super) fn inquires_about(&self, name: &str) -> bool {
-        const INQUIRIES: [&str; 7] = ["size", "sizeof", "shape", "lbound", "ubound", "allocated", "array"];
-        let text = self.program.sources().text(self.span().to(self.declared.end));
-        let words = Vec::from_iter(words(text).map(|it| it.1).filter(|it| !it.is_empty()));
-        words.windows(2).any(|pair| INQUIRIES.contains(&&*pair[0]) && pair[1] == name)
+    /// Whether the loop could tell an array from a copy with other bounds, which has the name `name`.
+    pub(super) fn may_see_bounds(&self, variable: VariableId, name: &str, editor: &Editor<'_>) -> bool {
+        let (program, places) = (self.program, self.places_in(self.area_of(variable)));
+        let sources = program.sources();
+        let is_open = |place: &Place| match place.subscripts.last() {
+            Some(Subscript::Range { first, last, .. }) => first.is_none() || last.is_none(),
+            last => last.is_none(),
+        };
+        let is_passed_without_bounds = |place: &Place| {
+            let calls = self.body.iter().filter_map(|it| it.as_call());
+            let mut dummies = calls
+                .flat_map(|call| call.targets.iter().flat_map(|target| call.bindings(target)))
+                .filter(|(_, actual)| matches!(actual, Actual::Place(it) if it.span == place.span))
+                .peekable();
+            dummies.peek().is_some() && dummies.all(|(dummy, _)| program[dummy].shape == Shape::Explicit)
+        };
+        // An inquiry may have become a constant. It then leaves only a mention that is no place, or a macro.
+        let is_named = |span: &Span| words(sources.text(*span)).next().is_some_and(|it| it.1 == name);
+        let names = self.scope().names;
+        let may_be_macro = |word: &str| {
+            const KEYWORDS: [&str; 13] =
+                ["do", "end", "enddo", "if", "then", "else", "elseif", "endif", "call", "continue", "and", "or", "not"];
+            word.starts_with(|it: char| !it.is_ascii_digit())
+                && !KEYWORDS.contains(&word)
+                && names.meaning(word).is_none()
+        };
+        let may_inquire = |span: Span| {
+            let code = editor.code(span).unwrap_or_else(|_| sources.text(span).to_owned());
+            let named = places.iter().map(|it| it.span).filter(|&it| span.contains(it)).filter(is_named);
+            words(&code).filter(|it| it.1 == name).count() > BTreeSet::from_iter(named.map(|it| it.start)).len()
+                || (self.loaded.files[span.file].preprocessed && words(&code).any(|it| may_be_macro(&it.1)))
+        };
+        places.iter().any(|place| is_open(place) && !is_passed_without_bounds(place))
+            || self.unit.within(self.at).iter().map(|it| it.span).chain([self.span()]).any(may_inquire)
     }
 
     /// Whether a variable is a dummy that an entry which leads to the loop may lack.
@@ -172,26 +201,57 @@ impl<'a> Subject<'a> {
 
     /// Whether a variable may have no storage where the loop is entered, although the loop itself runs well.
     pub(super) fn may_be_missing(&self, variable: VariableId) -> bool {
-        let (declared, object) = (&self.program[variable], object_of(self.loaded, variable));
-        let is_dynamic = declared.is_pointer || (object.is_allocatable && object.rank == 0);
-        let is_loop = |at: usize| matches!(self.unit.statements[at].kind, StatementKind::Do(_));
-        let is_unguarded = |it: &&Statement| {
-            self.unit.find(it.span).is_some_and(|at| self.unit.around(at).take_while(|&it| it != self.at).all(is_loop))
+        let (program, outline) = (self.program, &self.loaded.outline);
+        let (declared, object) = (&program[variable], object_of(self.loaded, variable));
+        let is_descriptor = declared.origin == Origin::Descriptor;
+        if is_descriptor && !declared.name.contains('%') {
+            return self.may_be_left_out(variable);
+        }
+        let is_akin = |other: VariableId| outline.object_of(other) == outline.object_of(variable);
+        // The name of a descriptor holds that of its variable, as in `ubound(a%b,1)`.
+        let path = declared.name.split(['(', ',', ')']).find(|it| it.contains('%')).unwrap_or_default();
+        let mut holders = Vec::from_iter(path.split('%').skip(1));
+        if is_descriptor || declared.rank() > 0 {
+            holders.pop();
+        }
+        // A status is a variable only where some procedure uses it, so any record's component of that name counts.
+        let is_status_of_holder = |name: &str| {
+            let owner = ["allocated(", "associated("].iter().find_map(|it| name.strip_prefix(it)?.strip_suffix(')'));
+            owner.and_then(|it| it.rsplit_once('%')).is_some_and(|it| holders.contains(&it.1))
         };
+        let is_held_apart = declared.is_pointer
+            || (!holders.is_empty() && program.variables().values().iter().any(|it| is_status_of_holder(&it.name)));
+        let is_dynamic = is_held_apart || object.is_pointer || (object.is_allocatable && object.rank == 0);
         let is_always_used = || {
-            let (outline, mut is_used) = (&self.loaded.outline, false);
-            let is_alike = |other: VariableId| match declared.is_pointer {
-                true => other == variable,
-                false => {
-                    outline.object_of(other) == outline.object_of(variable)
-                        && self.program[other].origin != Origin::Descriptor
-                }
+            let mut is_used = false;
+            let is_alike = |other: VariableId| {
+                other == variable || (!is_held_apart && is_akin(other) && program[other].origin != Origin::Descriptor)
             };
-            let always = self.body.iter().copied().filter(is_unguarded).chain(self.head_of(self.plan.verdict.id));
-            always.for_each(|statement| places(statement, |place| is_used |= is_alike(place.variable)));
+            self.always_run().iter().for_each(|it| places(it, |place| is_used |= is_alike(place.variable)));
             is_used
         };
-        self.may_be_left_out(variable) || (is_dynamic && declared.origin != Origin::Descriptor && !is_always_used())
+        self.may_be_left_out(variable) || (is_dynamic && !is_always_used())
+    }
+
+    /// The statements that run whenever the loop is entered: its head, and the start of its body if it has an iteration.
+    fn always_run(&self) -> Vec<&'a Statement> {
+        let (procedure, id) = (&self.program[self.procedure], self.plan.verdict.id);
+        let bounds =
+            self.declared.counter.as_ref().map(|it| [&it.start, &it.limit, &it.step].map(|it| it.as_integer()));
+        let has_iteration = match bounds {
+            Some([Some(first), Some(last), Some(1..)]) => first <= last,
+            Some([Some(first), Some(last), Some(_)]) => first >= last,
+            _ => false,
+        };
+        let (mut statements, mut seen) = (self.head_of(id), IdSet::new());
+        let mut next = has_iteration.then_some(self.declared.header);
+        while let Some(block) = next.filter(|&it| seen.insert(it)) {
+            statements.extend(procedure.statements_of(block).map(|it| it.1));
+            let successors = procedure.blocks[block].terminator.successors();
+            let inside = Vec::from_iter(successors.into_iter().filter(|&it| procedure.is_within(it, id)));
+            next = inside.first().copied().filter(|_| inside.len() == 1);
+        }
+        statements
     }
 
     /// Whether the loop asks if an allocatable is allocated.
