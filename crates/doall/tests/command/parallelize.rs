@@ -318,6 +318,10 @@ fn a_copy_neither_shows_its_bounds_nor_touches_missing_storage() {
         assert_eq!(ran.stderr.matches(reason).count(), count, "{reason}: {ran}");
     }
     folder.doall("verify a.F90 --all").expect(0);
+
+    let library = include_str!("unseen_inquiries.F90").split("\nprogram").next().unwrap();
+    let ran = Folder::new().with("a.F90", library).doall("parallelize a.F90 --all --diff").expect(0);
+    assert!(ran.stderr.contains("h%inner%total may"), "{ran}");
 }
 
 #[test]

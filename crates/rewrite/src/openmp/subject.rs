@@ -219,7 +219,10 @@ impl<'a> Subject<'a> {
             let owner = ["allocated(", "associated("].iter().find_map(|it| name.strip_prefix(it)?.strip_suffix(')'));
             owner.and_then(|it| it.rsplit_once('%')).is_some_and(|it| holders.contains(&it.1))
         };
+        // A library may leave all use of the status to its callers.
+        let may_be_unseen = path.matches('%').count() > 1 && !program.procedures().values().iter().any(|it| it.is_main);
         let is_held_apart = declared.is_pointer
+            || may_be_unseen
             || (!holders.is_empty() && program.variables().values().iter().any(|it| is_status_of_holder(&it.name)));
         let is_dynamic = is_held_apart || object.is_pointer || (object.is_allocatable && object.rank == 0);
         let is_always_used = || {
