@@ -30,10 +30,15 @@ const OPERATORS: &[(&str, u8)] = &[
 type Value = Option<i64>;
 
 pub(super) fn evaluate(text: &str, macros: &Macros) -> Result<bool, String> {
-    let mut evaluator = Evaluator { rest: text.trim_start(), macros, depth: 0 };
+    let mut evaluator =
+        Evaluator { rest: text.trim_start(), macros, depth: 0, has_unsigned: false, has_negative: false };
     let value = evaluator.conditional()?;
     if !evaluator.rest.is_empty() {
         return Err(evaluator.expected("an operator of C"));
+    }
+    // C would turn the negative number into a large one.
+    if evaluator.has_unsigned && evaluator.has_negative {
+        return Err("the condition has both an unsigned number and a negative one".into());
     }
     value.map(|value| value != 0).ok_or_else(|| "the condition overflows or divides by zero".into())
 }
@@ -42,6 +47,8 @@ struct Evaluator<'a> {
     rest: &'a str,
     macros: &'a Macros,
     depth: u32,
+    has_unsigned: bool,
+    has_negative: bool,
 }
 
 impl Evaluator<'_> {
@@ -83,12 +90,14 @@ impl Evaluator<'_> {
 
     fn binary(&mut self, above: u8) -> Result<Value, String> {
         let mut left = self.unary()?;
+        self.has_negative |= left.is_some_and(i64::is_negative);
         while let Some(&(operator, precedence)) = OPERATORS.iter().find(|(operator, _)| self.rest.starts_with(operator))
             && precedence > above
         {
             self.eat(operator);
             let right = self.binary(precedence)?;
             left = left.and_then(|left| apply(operator, left, right));
+            self.has_negative |= left.is_some_and(i64::is_negative);
         }
         Ok(left)
     }
@@ -136,6 +145,7 @@ impl Evaluator<'_> {
     fn number(&mut self) -> Result<Value, String> {
         let written = &self.rest[..self.rest.bytes().take_while(u8::is_ascii_alphanumeric).count()];
         self.eat(written);
+        self.has_unsigned |= written.contains(['u', 'U']);
         let digits = written.trim_end_matches(['u', 'U', 'l', 'L']);
         let (digits, radix) = match digits.as_bytes() {
             [b'0', b'x' | b'X', ..] => (&digits[2..], 16),

@@ -1,5 +1,7 @@
 //! The table of macros.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::tokens::{Lexer, Token, split_word};
@@ -59,22 +61,24 @@ pub(super) struct Macro {
 }
 
 pub(super) struct Macros {
-    by_name: FxHashMap<String, Macro>,
+    by_name: FxHashMap<String, Rc<Macro>>,
+    /// What each name stood for when it was pushed, the latest last.
+    pushed: FxHashMap<String, Vec<Option<Rc<Macro>>>>,
     /// Goes up with each change.
     pub version: u64,
 }
 
 impl Macros {
     pub(super) fn predefined() -> Self {
-        let plain = |name: &str, piece| (name.to_owned(), Macro { arity: None, replacement: vec![piece] });
+        let plain = |name: &str, piece| (name.to_owned(), Rc::new(Macro { arity: None, replacement: vec![piece] }));
         let constants = PREDEFINED.iter().filter_map(|definition| definition.split_once(' '));
         let constants = constants.map(|(name, value)| plain(name, Piece::Text(value.to_owned())));
         let places = [plain("__LINE__", Piece::Line), plain("__FILE__", Piece::File)];
-        Self { by_name: constants.chain(places).collect(), version: 0 }
+        Self { by_name: constants.chain(places).collect(), pushed: FxHashMap::default(), version: 0 }
     }
 
     pub(super) fn get(&self, name: &str) -> Option<&Macro> {
-        self.by_name.get(name)
+        self.by_name.get(name).map(Rc::as_ref)
     }
 
     /// Carries out what follows `#define`.
@@ -90,8 +94,21 @@ impl Macros {
         let replacement = pieces(trim(body), &parameters.clone().unwrap_or_default());
         let new = Macro { arity: parameters.map(|parameters| parameters.len()), replacement };
         self.version += u64::from(self.get(name) != Some(&new));
-        self.by_name.insert(name.to_owned(), new);
+        self.by_name.insert(name.to_owned(), Rc::new(new));
         Ok(())
+    }
+
+    /// Carries out `#pragma push_macro`.
+    pub(super) fn push(&mut self, name: &str) {
+        self.pushed.entry(name.to_owned()).or_default().push(self.by_name.get(name).cloned());
+    }
+
+    /// Carries out `#pragma pop_macro`, which does nothing if the name was not pushed.
+    pub(super) fn pop(&mut self, name: &str) {
+        let Some(earlier) = self.pushed.get_mut(name).and_then(Vec::pop) else { return };
+        self.version += u64::from(self.get(name) != earlier.as_deref());
+        self.by_name.remove(name);
+        self.by_name.extend(earlier.map(|earlier| (name.to_owned(), earlier)));
     }
 
     /// Carries out what follows `#undef`.

@@ -21,8 +21,12 @@ pub(crate) fn has_directives(text: &str) -> bool {
     memchr::memchr_iter(b'#', text.as_bytes()).any(|offset| {
         let name = split_word(text[offset + 1..].trim_start_matches([' ', '\t'])).0;
         matches!(text.as_bytes()[..offset].last(), None | Some(b'\n' | b'\r'))
-            && matches!(name, "define" | "undef" | "include" | "if" | "ifdef" | "ifndef" | "elif" | "else" | "endif")
+            && (matches!(name, "define" | "undef" | "include") || is_conditional(name))
     })
+}
+
+fn is_conditional(name: &str) -> bool {
+    matches!(name, "if" | "ifdef" | "ifndef" | "elif" | "elifdef" | "elifndef" | "else" | "endif")
 }
 
 /// The text of a file after preprocessing. Its bytes get the first positions of the trail.
@@ -41,7 +45,8 @@ pub(crate) fn preprocess(
         }
     }
     let output = String::with_capacity(file.text().len());
-    let mut preprocessor = Preprocessor { store, trail, macros, output, open: Vec::new(), macro_bytes: 0 };
+    let mut preprocessor =
+        Preprocessor { store, trail, macros, output, open: Vec::new(), read_once: Vec::new(), macro_bytes: 0 };
     preprocessor.file(file, None)?;
     Ok(preprocessor.output)
 }
@@ -53,6 +58,8 @@ struct Preprocessor<'a> {
     output: String,
     /// The files being read, each with the version of the macros at its start.
     open: Vec<(FileId, u64)>,
+    /// The files that have said `#pragma once`.
+    read_once: Vec<FileId>,
     macro_bytes: usize,
 }
 
@@ -240,7 +247,7 @@ impl Preprocessor<'_> {
         self.trail.usage(span.file).preprocessor_lines.push(span.start..span.end);
         let (name, rest) = split_word(trim(&text[1..]));
         let outcome = match name {
-            "if" | "ifdef" | "ifndef" | "elif" | "else" | "endif" => self.conditional(source, name, rest, span),
+            _ if is_conditional(name) => self.conditional(source, name, rest, span),
             _ if !source.is_active() => Ok(()),
             "define" => self.macros.define(rest).map_err(Failure::Wrong),
             "undef" => self.macros.undefine(rest).map_err(Failure::Wrong),
@@ -254,14 +261,28 @@ impl Preprocessor<'_> {
                 self.trail.diagnostics.push(Diagnostic::warning("preprocessor", span, message));
                 Ok(())
             }
+            "pragma" => self.pragma(source, rest),
             // Places are those of the file that the user has, so line markers count for nothing.
-            "" | "line" | "pragma" | "ident" => Ok(()),
+            "" | "line" | "ident" => Ok(()),
             _ => Err(format!("`#{name}` is not a directive").into()),
         };
         outcome.or_else(|failure| {
             self.unread_line(source, span);
             self.report(span, failure)
         })
+    }
+
+    /// Carries out the pragmas that change what is read.
+    fn pragma(&mut self, source: &Source<'_>, text: &str) -> Result<(), Failure> {
+        let (pragma, rest) = split_word(trim(text));
+        let name = || rest.split('"').nth(1).ok_or_else(|| format!("expected (\"name\") after {pragma}"));
+        match pragma {
+            "once" => self.read_once.push(source.file.file.id),
+            "push_macro" => self.macros.push(name()?),
+            "pop_macro" => self.macros.pop(name()?),
+            _ => {}
+        }
+        Ok(())
     }
 
     fn conditional(&mut self, source: &mut Source<'_>, name: &str, rest: &str, span: Span) -> Result<(), Failure> {
@@ -281,7 +302,7 @@ impl Preprocessor<'_> {
                 self.expand(source, rest, true).and_then(|text| Ok(condition::evaluate(&text, &self.macros)?))
             }
             _ => match macro_name(rest) {
-                Ok((tested, _)) => Ok(self.macros.get(tested).is_some() == (name == "ifdef")),
+                Ok((tested, _)) => Ok(self.macros.get(tested).is_some() == name.ends_with("ifdef")),
                 Err(problem) => Err(problem.into()),
             },
         };
@@ -320,6 +341,7 @@ impl Preprocessor<'_> {
 
     fn include(&mut self, source: &Source<'_>, name: &str, span: Span) -> Result<(), Refusal> {
         match self.trail.include(self.store, name, &[&source.file.path], span, self.open.len())? {
+            Some(found) if self.read_once.contains(&found.file.id) => return Ok(()),
             // A file may include itself under a guard. With the same macros as before, it would never end.
             Some(found) if self.open.contains(&(found.file.id, self.macros.version)) => {
                 self.trail.report_cycle(name, span);

@@ -51,6 +51,7 @@ fn errors_spoil_their_unit() {
         ("#define F(x) x\nx = F(1, 2)", "3:5"),
         ("#define F(x, x)", "2:1"),
         ("#if 1 +\n#endif", "2:1"),
+        ("#if -1 > 0u\n#endif", "2:1"),
         ("#if 1 / 0\n#endif", "2:1"),
         ("#if 1\n#else\n#else\n#endif", "4:1"),
         ("#endif", "2:1"),
@@ -72,6 +73,12 @@ fn a_header_may_include_itself_under_a_guard() {
     assert_eq!((outline(&parsed), problems(&parsed)), ("x = 1".into(), vec![]));
     let parsed = read_all(&[("a.F90", "#include \"h.h\"\nend"), ("h.h", "#include \"h.h\"\n#include \"h.h\"")]);
     assert_eq!(problems(&parsed), ["h.h:1:1 include", "h.h:2:1 include"]);
+}
+
+#[test]
+fn a_header_may_ask_to_be_read_once() {
+    let parsed = read_all(&[("a.F90", "#include \"h.h\"\n#include \"h.h\"\nend"), ("h.h", "#pragma once\nx = 1")]);
+    assert_eq!((outline(&parsed), problems(&parsed)), ("x = 1".into(), vec![]));
 }
 
 #[test]
