@@ -158,6 +158,8 @@ pub struct Variable {
     pub field: Option<Field>,
     /// The construct that it is local to, if it is declared among the statements, as in a BLOCK.
     pub construct: Option<Span>,
+    /// Whether it is allocatable or lies in a record that is, so that it may have no storage.
+    pub is_allocatable: bool,
     /// Whether it stands for the data behind a pointer, so that it may be any target.
     pub is_pointer: bool,
     /// How many of its last dimensions choose among several pointers, as `i` does in `cells(i)%p`. Elements that differ
@@ -191,6 +193,7 @@ impl Variable {
             origin: Origin::Declared,
             field: None,
             construct: None,
+            is_allocatable: false,
             is_pointer: false,
             pointer_dimensions: 0,
             is_field_of_target: false,

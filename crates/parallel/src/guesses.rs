@@ -12,6 +12,7 @@ use doall_symbolic::{Atom, Pins};
 use crate::formula::Formulas;
 use crate::iterations::Iterations;
 use crate::premises::Given;
+use crate::presence::may_be_unallocated;
 use crate::tester::{Decided, Tester};
 use crate::{Formula, LoopVerdict, ObstacleCode, RUNTIME_TESTS, Test, Verdict};
 
@@ -61,7 +62,8 @@ impl Tester {
         let first_scan = better.condition.iter().position(|test| !matches!(test, Test::Holds(_)));
         let scans = better.condition.split_off(first_scan.unwrap_or(better.condition.len()));
         for (zone, value) in guesses {
-            let variable = Formula::Variable(formulas.variable(&Atom::Entry(zone))?);
+            let has_storage = |&it: &_| !may_be_unallocated(program, &program[procedure].loops[id], it);
+            let variable = Formula::Variable(formulas.variable(&Atom::Entry(zone)).filter(has_storage)?);
             better.condition.push(Test::Holds(Formula::binary(Operator::Equal, variable, Formula::Integer(value))));
         }
         better.condition.extend(scans);

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use crate::formula::Formulas;
 use crate::iterations::Iterations;
 use crate::premises::Given;
+use crate::presence::may_be_unallocated;
 use crate::tester::{Decided, Tester};
 use crate::{Copies, Formula, LoopVerdict, ObstacleCode, Private, Section, Verdict};
 
@@ -106,7 +107,9 @@ impl Iterations<'_> {
         let (program, procedure) = (self.cx.program, self.cx.procedure);
         let is_named = |&variable: &_| {
             let zone = self.entry.zone_of(variable).filter(|_| program[variable].origin == doall_ir::Origin::Declared);
-            zone.is_some() && !program[variable].is_optional && program[variable].construct.is_none()
+            let may_be_absent =
+                program[variable].is_optional || may_be_unallocated(program, &procedure.loops[self.id], variable);
+            zone.is_some() && !may_be_absent && program[variable].construct.is_none()
         };
         let inverse = self.entry.inverse(procedure.variables.iter().copied().filter(is_named));
 

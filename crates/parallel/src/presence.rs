@@ -3,58 +3,33 @@
 
 use doall_constraints::Atoms;
 use doall_framework::Point;
-use doall_ir::{
-    ActionKind, Actual, BlockId, IdSet, Origin, Place, Program, Shape, StatementKind, Type, Variable, VariableId,
-};
+use doall_ir::{Actual, BlockId, Loop, Program, VariableId};
 use doall_sets::Set;
 use doall_symbolic::{Atom, Op, Poly};
-use rustc_hash::FxHashSet;
 
 use crate::Test;
 use crate::conditions::Search;
 use crate::formula::Formulas;
 use crate::tester::LoopTest;
 
-/// The variables that the program allocates or asks about, and those that lie in them.
-pub(crate) fn allocatables(program: &Program) -> IdSet<VariableId> {
-    fn path(variable: &Variable) -> &str {
-        let is_inquiry = variable.origin == Origin::Descriptor;
-        variable.name.split(['(', ',', ')']).nth(usize::from(is_inquiry)).unwrap_or_default()
+/// Whether a variable may have no storage where a loop is entered.
+pub(crate) fn may_be_unallocated(program: &Program, entered: &Loop, variable: VariableId) -> bool {
+    let declared = &program[variable];
+    (declared.is_allocatable || declared.is_pointer) && !is_in_bounds(entered, variable)
+}
+
+/// Whether a loop reads a variable to count its iterations.
+fn is_in_bounds(entered: &Loop, variable: VariableId) -> bool {
+    let mut is_read = false;
+    for bound in entered.counter.iter().flat_map(|it| [&it.start, &it.limit, &it.step]) {
+        bound.reads(&mut |place| is_read |= place.variable == variable);
     }
-    // The leaves of one record all have the span of its declaration.
-    let is_status = |it: &&Variable| {
-        it.origin == Origin::Descriptor && matches!(it.ty, Type::Logical(_)) && it.name.starts_with("allocated(")
-    };
-    let asked: FxHashSet<_> =
-        program.variables().values().iter().filter(is_status).map(|it| (it.span, path(it))).collect();
-    let is_held = |variable: &Variable| {
-        let path = path(variable);
-        let own = (variable.origin != Origin::Descriptor).then_some(path.len());
-        path.match_indices('%').map(|it| it.0).chain(own).any(|end| asked.contains(&(variable.span, &path[..end])))
-    };
-    let statements = program.procedures().values().iter().flat_map(|procedure| procedure.statements.values());
-    let allocated = statements.flat_map(|statement| match &statement.kind {
-        StatementKind::Action(action) if action.kind == ActionKind::Allocate => &action.writes[..],
-        _ => &[],
-    });
-    let held = program.variables().iter().filter(|(_, it)| is_held(it)).map(|(id, _)| id);
-    allocated.map(|place| place.variable).filter(|&it| program[it].origin != Origin::Descriptor).chain(held).collect()
+    is_read
 }
 
 impl LoopTest<'_> {
-    /// Whether a variable may have no storage where the loop is entered.
     pub(crate) fn may_be_unallocated(&self, variable: VariableId) -> bool {
-        let is_allocatable =
-            self.program[variable].shape == Shape::Deferred || self.tester.allocatables.contains(variable);
-        is_allocatable && !self.is_in_bounds_of_loop(|place| place.variable == variable)
-    }
-
-    fn is_in_bounds_of_loop(&self, is_sought: impl Fn(&Place) -> bool) -> bool {
-        let mut is_read = false;
-        for bound in self.declared().counter.iter().flat_map(|it| [&it.start, &it.limit, &it.step]) {
-            bound.reads(&mut |place| is_read |= is_sought(place));
-        }
-        is_read
+        may_be_unallocated(self.program, self.declared(), variable)
     }
 
     /// Whether a variable always has storage, of a constant size.
@@ -108,7 +83,7 @@ impl Search<'_, '_> {
             let Some(array) = array.as_atom().and_then(|it| formulas.variable(it)) else { return true };
             let is_this = |read: &Poly| self.inverse.rewrite(read).is_some_and(|it| it.mentions(atom));
             let mut bounds = self.clone.range.iter().flat_map(|it| [&it.start, &it.limit, &it.step]);
-            let is_bound = test.is_in_bounds_of_loop(|it| it.variable == array) && bounds.any(is_this);
+            let is_bound = is_in_bounds(test.declared(), array) && bounds.any(is_this);
             // An array may well be left unallocated when the loop has no iteration.
             let is_read = || !test.may_be_unallocated(array) && self.certain_reads().iter().any(is_this);
             !(test.is_fixed(array) || is_bound || is_read())

@@ -39,7 +39,6 @@ pub(crate) struct Tester {
     pub(crate) orders: Arc<Orders>,
     pub(crate) promises: Arc<Promises>,
     pub(crate) multiplies: bool,
-    pub(crate) allocatables: IdSet<VariableId>,
     /// The procedures that call, at any depth, absent code that reads global variables.
     pub(crate) unseen_readers: IdSet<ProcedureId>,
     switches: Switches,
@@ -95,7 +94,6 @@ impl Tester {
             orders: session.get::<IndexArrays>()?,
             promises: session.get::<Directives>()?,
             multiplies: session.is_on(NONLINEAR_SUBSCRIPTS) || session.is_on(SECOND_ORDER_INDUCTION),
-            allocatables: crate::presence::allocatables(session.program()),
             unseen_readers: crate::unseen::readers(session.program()),
             switches: session.switches().clone(),
             claims,

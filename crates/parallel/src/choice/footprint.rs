@@ -11,6 +11,7 @@ use doall_symbolic::Atom;
 use super::{Plan, Reach, Schedule};
 use crate::formula::Formulas;
 use crate::iterations::Iterations;
+use crate::presence::may_be_unallocated;
 use crate::tester::Tester;
 use crate::{Formula, LoopVerdict, Reducer, Reduction};
 
@@ -103,8 +104,12 @@ fn reach(tester: &Tester, verdict: &LoopVerdict, variable: VariableId) -> Option
 fn upper_bound(clone: &Iterations<'_>, piece: &Polyhedron<Atom>, dimension: usize) -> Option<Formula> {
     let (program, procedure) = (clone.cx.program, clone.cx.procedure);
     let index = procedure.loops[clone.id].counter.as_ref().map(|counter| counter.index);
-    let is_readable =
-        |&it: &VariableId| program[it].origin != Origin::Temporary && !program[it].is_optional && Some(it) != index;
+    let is_readable = |&it: &VariableId| {
+        program[it].origin != Origin::Temporary
+            && !program[it].is_optional
+            && !may_be_unallocated(program, &procedure.loops[clone.id], it)
+            && Some(it) != index
+    };
     let inverse = clone.entry.inverse(procedure.variables.iter().copied().filter(is_readable));
     let formulas = Formulas { program, procedure: clone.cx.id, id: clone.id, unknowns: &[] };
     let formula = |bound: &doall_sets::Bound<Atom>| {

@@ -5,6 +5,7 @@ use doall_ir::{Actual, BlockId, Expr, ExprKind, LoopId, Operator, Origin, Proced
 use super::work::{Estimates, Part};
 use super::{Plan, Threshold};
 use crate::Formula;
+use crate::presence::may_be_unallocated;
 
 /// How far calls are followed.
 const MAX_CALLS: usize = 8;
@@ -102,7 +103,9 @@ impl Path<'_> {
         }
         let own = program.variables_in(self.plan.verdict.procedure, area).next().unwrap_or(variable);
         let declared = &program[own];
-        let is_plain = declared.origin != Origin::Temporary && !declared.is_optional && !declared.is_pointer;
+        let (procedure, id) = self.plan.key();
+        let may_be_absent = declared.is_optional || may_be_unallocated(program, &program[procedure].loops[id], own);
+        let is_plain = declared.origin != Origin::Temporary && !may_be_absent && !declared.is_pointer;
         (is_plain && declared.ty.is_integer() && !self.plan.modified.contains(area)).then_some(Formula::Variable(own))
     }
 }

@@ -47,6 +47,7 @@ impl Lowerer<'_> {
                 .map(|it| (&self.nodes[it], &self.entities[self.nodes[it].entity]))
         };
         variable.construct = self.scopes[scope].construct;
+        variable.is_allocatable = holders().any(|(_, entity)| entity.is.allocatable);
         let pointer = holders().find(|(_, entity)| entity.is.pointer && !entity.is.procedure);
         variable.is_pointer = is_cut || pointer.is_some();
         let is_own_data = is_data && self.entities[self.nodes[node].entity].is.pointer;
