@@ -131,7 +131,8 @@ pub enum ActionKind {
     File(&'static str),
     /// Gives the places in `writes` new storage with no defined value. Assignments before it set the bounds.
     Allocate,
-    /// Takes the storage of the places in `writes` away.
+    /// Takes the storage of the places in `writes` away, and leaves the bounds in `may_write` undefined. To nullify a
+    /// pointer does only the latter.
     Deallocate,
     /// A procedure that uses or changes state outside the variables, such as a clock or a random generator.
     Stateful(String),

@@ -221,8 +221,10 @@ impl Lowerer<'_> {
                 None if is_stored && facet == Facet::Data && (has_default || is_rest) => {
                     statements.push(opaque_write("initialize", Vec::new(), place, true))
                 }
-                // The caller's allocatable components lose their data, and its pointers their targets.
-                None if !is_stored && is_dummy => statements.push(opaque_write("initialize", Vec::new(), place, false)),
+                // The caller's allocatable components lose their data, its pointers their targets, and both their bounds.
+                None if is_dummy && (!is_stored || facet != Facet::Data) => {
+                    statements.push(opaque_write("initialize", Vec::new(), place, false))
+                }
                 None => {}
             }
         }

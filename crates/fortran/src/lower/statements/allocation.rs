@@ -67,16 +67,25 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(in crate::lower) fn give_storage(&mut self, object: &Object) {
-        self.act_on(ActionKind::Allocate, object);
+        self.act_on(Effects::new(ActionKind::Allocate), object);
     }
 
     pub(super) fn take_storage(&mut self, object: &Object) {
-        self.act_on(ActionKind::Deallocate, object);
+        let effects = self.loss_of_bounds(object);
+        self.act_on(effects, object);
         self.assign_descriptors(object, vec![(Facet::Status, fold::logical(false, object.span))]);
     }
 
-    fn act_on(&mut self, kind: ActionKind, object: &Object) {
-        let mut effects = Effects::new(kind);
+    /// An object with no data has no bounds and no length, so an inquiry must not move past the statement that takes it.
+    pub(super) fn loss_of_bounds(&mut self, object: &Object) -> Effects {
+        let mut effects = Effects::new(ActionKind::Deallocate);
+        for facet in self.descriptors(self.nodes[object.node].entity).into_iter().filter(|&it| it != Facet::Status) {
+            effects.action.may_write.push(self.place_within(object, object.node, facet));
+        }
+        effects
+    }
+
+    fn act_on(&mut self, mut effects: Effects, object: &Object) {
         let ty = self.type_of(self.nodes[object.node].entity);
         self.note_object(&mut effects, object.clone(), ty, Use::Write);
         self.emit_effects(effects);
@@ -147,16 +156,16 @@ impl<'a> Lowerer<'a> {
         let objects: Vec<_> = requests.iter().map(|(_, object, _)| object).collect();
         let succeeds = self.report_status("allocate", &objects, options)?;
         for (operand, object, bounds) in requests {
-            match &succeeds {
-                // After a failure, some of the objects may have their storage and others not.
-                Some(succeeds) => {
-                    let by_chance = self.by_chance(succeeds)?;
-                    self.only_if(by_chance, |this| this.allocate_one(&operand, &object, bounds, &model))?;
-                }
-                None => self.allocate_one(&operand, &object, bounds, &model)?,
-            }
+            self.attempt(succeeds.as_ref(), |this| this.allocate_one(&operand, &object, bounds, &model))?;
         }
         Ok(())
+    }
+
+    /// Does a statement's work on one object. After a failure, it may have been done for some objects and not others.
+    fn attempt(&mut self, succeeds: Option<&Expr>, work: impl FnOnce(&mut Self) -> Lowered<()>) -> Lowered<()> {
+        let Some(succeeds) = succeeds else { return work(self) };
+        let by_chance = self.by_chance(succeeds)?;
+        self.only_if(by_chance, work)
     }
 
     /// A condition that holds if `certain` does, and perhaps otherwise.
@@ -195,6 +204,9 @@ impl<'a> Lowerer<'a> {
         let needs_length = self.descriptors(id).contains(&Facet::Length);
         let mut length = model.length.clone().filter(|_| needs_length);
         if let Some(mold) = &model.mold {
+            if self.entities[id].is_polymorphic() {
+                self.dynamic_type_reads(mold).into_iter().for_each(|read| self.flow.evaluate(read));
+            }
             if bounds.is_empty() {
                 bounds = (0..operand.rank).map(|at| self.visible_bounds(mold, at)).collect::<Lowered<_>>()?;
             }
@@ -224,10 +236,14 @@ impl<'a> Lowerer<'a> {
     pub(super) fn deallocate(&mut self, designators: &'a [ast::Expr], options: &'a [ast::Argument]) -> Lowered<()> {
         let objects =
             designators.iter().filter_map(|it| self.deferred_object(it).transpose()).collect::<Lowered<Vec<_>>>()?;
-        self.report_status("deallocate", &objects.iter().map(|(_, object)| object).collect::<Vec<_>>(), options)?;
+        let succeeds =
+            self.report_status("deallocate", &objects.iter().map(|(_, object)| object).collect::<Vec<_>>(), options)?;
         for (operand, object) in objects {
-            self.finalize(&operand)?;
-            self.take_storage(&object);
+            self.attempt(succeeds.as_ref(), |this| {
+                this.finalize(&operand)?;
+                this.take_storage(&object);
+                Ok(())
+            })?;
         }
         Ok(())
     }

@@ -227,6 +227,10 @@ impl<'a> Lowerer<'a> {
             OperandKind::Object(object) => object.clone(),
             OperandKind::Null => {
                 self.defer(Pending::Point { pointer: pointer.clone(), target: None });
+                let effects = self.loss_of_bounds(pointer);
+                if !effects.action.may_write.is_empty() {
+                    self.emit_effects(effects);
+                }
                 self.assign_descriptors(pointer, vec![(Facet::Status, fold::logical(false, span))]);
                 return Ok(());
             }
