@@ -12,7 +12,7 @@ const MAX_CALLS: usize = 8;
 /// A first index this small is not worth subtracting.
 const SMALL: u64 = 2;
 
-/// `None` if the lengths are all known, or none can be had where the loop is entered.
+/// `None` if the lengths are all known, if none can be had where the loop is entered, or if one may be unallocated there.
 pub(super) fn find(program: &Program, estimates: &Estimates, plan: &Plan<'_>, least_work: f64) -> Option<Threshold> {
     let (mut procedure, id) = plan.key();
     let mut path = Path { program, plan, calls: Vec::new() };
@@ -35,7 +35,17 @@ pub(super) fn find(program: &Program, estimates: &Estimates, plan: &Plan<'_>, le
         }
     }
     let least = (least_work / work).ceil().min(1e9) as u64;
-    (!factors.is_empty() && least > 1).then(|| Threshold { factors, least: rounded(least) })
+    let may_be_absent = |variable| may_be_unallocated(program, &program[plan.key().0].loops[id], variable);
+    let is_safe = !factors.iter().any(|factor| reads_any(factor, &may_be_absent));
+    (!factors.is_empty() && least > 1 && is_safe).then(|| Threshold { factors, least: rounded(least) })
+}
+
+fn reads_any(length: &Formula, is_sought: &impl Fn(VariableId) -> bool) -> bool {
+    match length {
+        Formula::Variable(variable) => is_sought(*variable),
+        Formula::Apply(_, operands) => operands.iter().any(|operand| reads_any(operand, is_sought)),
+        _ => false,
+    }
 }
 
 /// To two digits, since an estimate deserves no more.
@@ -103,9 +113,7 @@ impl Path<'_> {
         }
         let own = program.variables_in(self.plan.verdict.procedure, area).next().unwrap_or(variable);
         let declared = &program[own];
-        let (procedure, id) = self.plan.key();
-        let may_be_absent = declared.is_optional || may_be_unallocated(program, &program[procedure].loops[id], own);
-        let is_plain = declared.origin != Origin::Temporary && !may_be_absent && !declared.is_pointer;
+        let is_plain = declared.origin != Origin::Temporary && !declared.is_optional && !declared.is_pointer;
         (is_plain && declared.ty.is_integer() && !self.plan.modified.contains(area)).then_some(Formula::Variable(own))
     }
 }
