@@ -55,9 +55,6 @@ impl Inherited for DummyAliases {
     }
 
     fn down_call(&self, site: &Site<'_>, pairs: &Pairs) -> Option<Pairs> {
-        if self.is_trusted {
-            return Some(Pairs::new());
-        }
         let program = site.caller.program;
         let area_of = |variable| program.memory().area_of(variable);
         let places = site.bindings().filter_map(|(dummy, actual)| match actual {
@@ -88,7 +85,12 @@ impl Inherited for DummyAliases {
                 passed(actual).filter(|&&other| dummy < other.0 && may_overlap(program, (dummy, place), other));
             found.extend(others.map(|&(other, _)| (dummy, other)));
         }
-        Some(found.into_iter().collect())
+        let is_legal = |&(a, b): &(AreaId, AreaId)| {
+            program[a].is_indirect
+                && program[b].is_indirect
+                && [a, b].iter().any(|&it| may_overlap_targets(program, it))
+        };
+        Some(found.into_iter().filter(|pair| !self.is_trusted || is_legal(pair)).collect())
     }
 }
 

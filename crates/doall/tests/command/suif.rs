@@ -142,3 +142,30 @@ end
         assert!(plain.pieces().len() == 1 && !plain.pieces()[0].has_existentials(), "{plain}");
     }
 }
+
+#[test]
+fn trusted_arguments_may_still_overlap_where_the_standard_allows_it() {
+    let source = "\
+real, target :: w(9)
+call shift(w, w)
+call plain(w, w)
+print *, w
+contains
+subroutine shift(x, y)
+  real, target :: x(:), y(:)
+  do i = 1, 8
+    x(i) = y(i + 1)
+  end do
+end
+subroutine plain(x, y)
+  real :: x(9), y(9)
+  do i = 1, 8
+    x(i) = y(i + 1)
+  end do
+end
+end
+";
+    let folder = Folder::new().with("overlap.f90", source);
+    let report = folder.doall("report overlap.f90 --enable trust-arguments --format json").expect(0).json();
+    assert_eq!([0, 1].map(|it| &report["loops"][it]["verdict"]), ["serial", "parallel"]);
+}

@@ -208,22 +208,9 @@ impl<'a> Subject<'a> {
             return self.may_be_left_out(variable);
         }
         let is_akin = |other: VariableId| outline.object_of(other) == outline.object_of(variable);
-        // The name of a descriptor holds that of its variable, as in `ubound(a%b,1)`.
-        let path = declared.name.split(['(', ',', ')']).find(|it| it.contains('%')).unwrap_or_default();
-        let mut holders = Vec::from_iter(path.split('%').skip(1));
-        if is_descriptor || declared.rank() > 0 {
-            holders.pop();
-        }
-        // A status is a variable only where some procedure uses it, so any record's component of that name counts.
-        let is_status_of_holder = |name: &str| {
-            let owner = ["allocated(", "associated("].iter().find_map(|it| name.strip_prefix(it)?.strip_suffix(')'));
-            owner.and_then(|it| it.rsplit_once('%')).is_some_and(|it| holders.contains(&it.1))
-        };
-        // A library may leave all use of the status to its callers.
-        let may_be_unseen = path.matches('%').count() > 1 && !program.procedures().values().iter().any(|it| it.is_main);
-        let is_held_apart = declared.is_pointer
-            || may_be_unseen
-            || (!holders.is_empty() && program.variables().values().iter().any(|it| is_status_of_holder(&it.name)));
+        // An array that is itself unallocated is provided for, and so are its descriptors. A record around it is not.
+        let is_in_component = declared.name.matches('%').count() > usize::from(is_descriptor || declared.rank() > 0);
+        let is_held_apart = declared.is_pointer || (declared.is_allocatable && is_in_component);
         let is_dynamic = is_held_apart || object.is_pointer || (object.is_allocatable && object.rank == 0);
         let is_always_used = || {
             let mut is_used = false;

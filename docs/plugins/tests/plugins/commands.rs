@@ -36,7 +36,7 @@ fn has_everything(name: &str, [line, other_line]: [u32; 2], fact: &str, code: &s
 
 #[test]
 fn freed_has_everything() {
-    has_everything("freed", [6, 9], "{work}", "use-after-free");
+    has_everything("freed", [6, 9], "{lbound(work,1), ubound(work,1), work}", "use-after-free");
 }
 
 #[test]
