@@ -1,21 +1,27 @@
 //! The pairs of areas that calls make overlap. They arise at calls and flow down; statements change nothing.
 
 use doall_framework::{Context, Inherited, Site};
-use doall_ir::{Actual, AreaId, IdSet, Origin, Place, Program, Subscript};
+use doall_ir::{Actual, AreaId, IdSet, Origin, Place, ProcedureId, Program, Subscript};
+use rustc_hash::FxHashMap;
 
 use crate::flows::Data;
 use crate::graph::{may_be_alike, may_overlap_targets, variable};
 
 pub(crate) struct DummyAliases {
     is_trusted: bool,
-    /// The areas with the TARGET attribute. What pointers stand for is the business of [`crate::callers`].
-    targets: Vec<AreaId>,
+    /// The areas with the TARGET attribute, by the procedure whose frame holds them. What pointers stand for is the
+    /// business of [`crate::callers`].
+    targets: FxHashMap<Option<ProcedureId>, Vec<AreaId>>,
 }
 
 impl DummyAliases {
     pub(crate) fn new(program: &Program, is_trusted: bool) -> Self {
         let is_target = |&area: &AreaId| program[area].is_indirect && !variable(program, area).is_pointer;
-        Self { is_trusted, targets: program.memory().areas().ids().filter(is_target).collect() }
+        let mut targets = FxHashMap::<_, Vec<_>>::default();
+        for area in program.memory().areas().ids().filter(is_target) {
+            targets.entry(program.storage_of(area).frame()).or_default().push(area);
+        }
+        Self { is_trusted, targets }
     }
 }
 
@@ -29,11 +35,11 @@ impl Inherited for DummyAliases {
     fn initial(&self, cx: Context<'_>) -> Pairs {
         let (program, mut found) = (cx.program, Vec::new());
         let is_own = |area| program.is_in_frame(area, cx.id);
-        let is_in_reach = |area| match program.storage_of(area).frame() {
-            Some(frame) if frame == cx.id => program.storage_of(area).is_dummy(),
-            Some(frame) => cx.procedure.host == Some(frame),
-            None => true,
-        };
+        let of_frame = |frame| self.targets.get(&frame).into_iter().flatten().copied();
+        let in_reach: Vec<_> = (of_frame(Some(cx.id)).filter(|&it| program.storage_of(it).is_dummy()))
+            .chain(cx.procedure.host.into_iter().flat_map(|host| of_frame(Some(host))))
+            .chain(of_frame(None))
+            .collect();
         let dummies = cx.procedure.dummies.iter().map(|&dummy| program.memory().area_of(dummy));
         for dummy in dummies.filter(|&dummy| may_overlap_targets(program, dummy)) {
             let own = variable(program, dummy);
@@ -44,7 +50,7 @@ impl Inherited for DummyAliases {
                     && is_descriptor[0] == is_descriptor[1]
                     && own.field.zip(other.field).is_none_or(|(a, b)| a == b)
             };
-            let others = self.targets.iter().filter(|&&it| it != dummy && is_in_reach(it) && may_be_same(it));
+            let others = in_reach.iter().filter(|&&it| it != dummy && may_be_same(it));
             found.extend(others.map(|&it| if is_own(it) && it < dummy { (it, dummy) } else { (dummy, it) }));
         }
         found.into_iter().collect()
