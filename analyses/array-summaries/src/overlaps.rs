@@ -84,18 +84,20 @@ fn locate(site: &Site<'_>, at: &Evaluator<'_>, area: AreaId) -> Option<(AreaId, 
     Some((holder, address()))
 }
 
+impl Overlaps {
+    /// The pairs that may alias in a procedure, and of which it may write one.
+    fn written_pairs(&self, cx: Context<'_>) -> impl Iterator<Item = (AreaId, AreaId)> {
+        let (program, effects) = (cx.program, self.effects.of_procedure(cx.id));
+        self.aliasing.pairs(cx.id).filter(move |&(a, b)| changes(program, effects, a) || changes(program, effects, b))
+    }
+}
+
 impl Inherited for Overlaps {
     type Value = Offsets;
 
     /// An unknown caller may overlap only targets, but those at any distance.
     fn initial(&self, cx: Context<'_>) -> Offsets {
-        let (program, effects) = (cx.program, self.effects.of_procedure(cx.id));
-        let is_possible = |&(a, b): &(AreaId, AreaId)| {
-            program[a].is_indirect
-                && program[b].is_indirect
-                && (changes(program, effects, a) || changes(program, effects, b))
-        };
-        let pairs = self.aliasing.pairs(cx.id).filter(is_possible);
+        let pairs = self.written_pairs(cx).filter(|&(a, b)| cx.program[a].is_indirect && cx.program[b].is_indirect);
         Offsets(pairs.map(|areas| Overlap { areas, distances: None }).collect())
     }
 
@@ -136,9 +138,7 @@ impl Inherited for Overlaps {
             };
             Some(Overlap { areas, distances: bases.and_then(|bases| bases.into_iter().map(distance).collect()) })
         };
-        let effects = self.effects.of_procedure(site.callee.id);
-        let is_written = |&(a, b): &(AreaId, AreaId)| changes(program, effects, a) || changes(program, effects, b);
-        Some(Offsets(self.aliasing.pairs(site.callee.id).filter(is_written).filter_map(overlap).collect()))
+        Some(Offsets(self.written_pairs(site.callee).filter_map(overlap).collect()))
     }
 }
 

@@ -43,6 +43,11 @@ pub(crate) struct Search<'t, 'a> {
     pub(crate) scans: Vec<Test>,
 }
 
+/// Orders tests so that a scan runs only if all formulas hold.
+pub(crate) fn put_scans_last(tests: &mut [Test]) {
+    tests.sort_by_key(|test| !matches!(test, Test::Holds(_)));
+}
+
 impl<'a> LoopTest<'a> {
     /// Makes this loop conditional, if there are tests that rule out every obstacle and that some inputs pass.
     pub(crate) fn try_runtime_tests(&mut self) -> Option<()> {
@@ -147,8 +152,7 @@ impl<'a> LoopTest<'a> {
                 tests.extend(Search::new(self, &clone).apart(overlap)?);
             }
         }
-        // A scan runs only if the tests before it pass.
-        tests.sort_by_key(|test| !matches!(test, Test::Holds(_)));
+        put_scans_last(&mut tests);
         let mut distinct: Vec<Test> = Vec::new();
         tests.into_iter().for_each(|test| distinct.extend(Some(test).filter(|test| !distinct.contains(test))));
         let size = |test: &Test| if let Test::Holds(formula) = test { formula.comparisons() } else { 1 };

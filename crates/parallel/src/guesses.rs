@@ -9,6 +9,7 @@ use doall_framework::InstanceId;
 use doall_ir::{Operator, ProcedureId, ZoneId};
 use doall_symbolic::{Atom, Pins};
 
+use crate::conditions::put_scans_last;
 use crate::formula::Formulas;
 use crate::iterations::Iterations;
 use crate::premises::Given;
@@ -58,15 +59,13 @@ impl Tester {
             .then_some(())?;
 
         let formulas = Formulas { program, procedure, id, unknowns: &[] };
-        // The bounds of a scan may rest on the guesses.
-        let first_scan = better.condition.iter().position(|test| !matches!(test, Test::Holds(_)));
-        let scans = better.condition.split_off(first_scan.unwrap_or(better.condition.len()));
         for (zone, value) in guesses {
             let has_storage = |&it: &_| !may_be_unallocated(program, &program[procedure].loops[id], it);
             let variable = Formula::Variable(formulas.variable(&Atom::Entry(zone)).filter(has_storage)?);
             better.condition.push(Test::Holds(Formula::binary(Operator::Equal, variable, Formula::Integer(value))));
         }
-        better.condition.extend(scans);
+        // The bounds of a scan may rest on the guesses.
+        put_scans_last(&mut better.condition);
         // Locals keep their copies if a test fails, and what only the second try proved of them may then be false.
         for private in better.private.iter_mut().filter(|it| !found.private.contains(it)) {
             private.copy_in |= !program.is_global(private.area) && !program.storage_of(private.area).is_dummy();

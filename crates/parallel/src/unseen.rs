@@ -23,8 +23,7 @@ pub(crate) fn readers(program: &Program) -> IdSet<ProcedureId> {
     let has_one = |&id: &ProcedureId| program[id].statements.values().iter().any(|it| reads_globals(program, it));
     let (mut pending, mut all): (Vec<_>, _) = (program.procedures().ids().filter(has_one).collect(), IdSet::new());
     while let Some(id) = pending.pop() {
-        if !all.contains(id) {
-            all.insert(id);
+        if all.insert(id) {
             pending.extend(program.call_graph().calls_to(id).iter().map(|site| site.caller));
         }
     }
