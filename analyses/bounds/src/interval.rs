@@ -206,6 +206,20 @@ mod tests {
     use super::*;
 
     #[test]
+    fn widening_keeps_the_new_values() {
+        let ends = || [None, Some(-3), Some(-1), Some(0), Some(1), Some(2), Some(4)].into_iter();
+        let all = || ends().flat_map(move |lower| ends().filter_map(move |upper| Interval::new(lower, upper)));
+        let mut points = 0;
+        for (a, b) in all().flat_map(|a| all().map(move |b| (a, b))) {
+            for value in (-6..=6).filter(|&value| b.contains(value)) {
+                assert!(a.widen(a.meet(&b)).contains(value), "{value} in {b}, after {a}");
+                points += 1;
+            }
+        }
+        assert!(points > 1000);
+    }
+
+    #[test]
     fn operators_and_tests_cover_what_happens() {
         assert!(doall_per_variable::check_domain::<Interval>().unwrap() > 100_000);
     }
