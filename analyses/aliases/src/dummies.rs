@@ -64,14 +64,16 @@ impl Inherited for DummyAliases {
         let program = site.caller.program;
         let area_of = |variable| program.memory().area_of(variable);
         let places = site.bindings().filter_map(|(dummy, actual)| match actual {
-            Actual::Place(place) if !Data::of(program, place).is_part => Some((area_of(dummy), place)),
+            Actual::Place(place) if !Data::of(program, place).is_part => {
+                Some((area_of(place.variable), (area_of(dummy), place)))
+            }
             _ => None,
         });
         let mut bound: Vec<_> = places.collect();
-        bound.sort_by_key(|(_, place)| area_of(place.variable));
+        bound.sort_by_key(|&(actual, _)| actual);
         let passed = |area| {
-            let first = bound.partition_point(|(_, place)| area_of(place.variable) < area);
-            bound[first..].iter().take_while(move |(_, place)| area_of(place.variable) == area)
+            let first = bound.partition_point(|&(actual, _)| actual < area);
+            bound[first..].iter().take_while(move |&&(actual, _)| actual == area).map(|(_, binding)| binding)
         };
         let is_visible = |area| {
             let frame = program.storage_of(area).frame();
@@ -84,8 +86,7 @@ impl Inherited for DummyAliases {
 
         let mut found: Vec<_> =
             pairs.iter().flat_map(|(a, b)| names(a).flat_map(move |a| names(b).map(move |b| pair(a, b)))).collect();
-        for &(dummy, place) in &bound {
-            let actual = area_of(place.variable);
+        for &(actual, (dummy, place)) in &bound {
             found.extend(is_visible(actual).then_some((dummy, actual)));
             let others =
                 passed(actual).filter(|&&other| dummy < other.0 && may_overlap(program, (dummy, place), other));

@@ -1,6 +1,6 @@
 //! What statements say about where pointers may point.
 
-use doall_framework::{Context, FlowInsensitive, Point, Site};
+use doall_framework::{Context, FlowInsensitive, Point, Result, Session, Site};
 use doall_ir::{
     Action, ActionKind, AreaId, Field, IdSet, Origin, Part, Place, Program, Statement, StatementKind, Type,
 };
@@ -47,6 +47,18 @@ pub(crate) enum Flow {
 
 /// Collects the flows of each procedure. They name areas of any procedure, so nothing goes up through calls.
 pub(crate) struct Flows;
+
+impl Flows {
+    /// Those of the whole program, if it has a pointer.
+    pub(crate) fn of(session: &Session) -> Result<Option<Vec<Flow>>> {
+        let program = session.program();
+        if !program.variables().values().iter().any(|variable| variable.is_pointer) {
+            return Ok(None);
+        }
+        let collected = session.collect(Flows)?;
+        Ok(Some(program.procedures().ids().flat_map(|id| collected.of_procedure(id).iter()).collect()))
+    }
+}
 
 impl FlowInsensitive for Flows {
     type Facts = IdSet<Flow>;

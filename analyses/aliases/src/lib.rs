@@ -15,6 +15,7 @@ use doall_framework::{Analysis, Component, Fact, Inheritance, Result, Scope, Ses
 use doall_ir::{AreaId, IdVec, ProcedureId, Program};
 
 use crate::dummies::DummyAliases;
+use crate::flows::Flows;
 use crate::points_to::PointsTo;
 
 /// Takes every call to obey the standard's rule on overlapping arguments, as SUIF did.
@@ -33,16 +34,18 @@ impl Analysis for Aliases {
     type Output = Aliasing;
 
     fn run(session: &Session) -> Result<Aliasing> {
-        let pointers = PointsTo::new(session)?;
-        let problem = DummyAliases::new(session.program(), session.is_on(TRUST_ARGUMENTS));
-        let dummies = session.inherit(problem, session.procedures())?;
+        let (program, flows, mut pointers) = (&**session.program(), Flows::of(session)?, None);
+        let dummies = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| pointers = flows.map(|flows| PointsTo::new(program, &flows)));
+            session.inherit(DummyAliases::new(program, session.is_on(TRUST_ARGUMENTS)), session.procedures())
+        })?;
         let both_ways = |procedure| {
             let mut pairs: Vec<_> =
                 dummies.of_procedure(procedure).iter().flat_map(|(a, b)| [(a, b), (b, a)]).collect();
             pairs.sort_unstable();
             pairs
         };
-        Ok(Aliasing { both_ways: session.program().procedures().ids().map(both_ways).collect(), pointers, dummies })
+        Ok(Aliasing { both_ways: program.procedures().ids().map(both_ways).collect(), pointers, dummies })
     }
 }
 

@@ -6,10 +6,9 @@
 
 use std::collections::VecDeque;
 
-use doall_framework::{Result, Session};
 use doall_ir::{AreaId, Field, Id, IdSet, IdVec, Program, Type};
 
-use crate::flows::{Data, Flow, Flows};
+use crate::flows::{Data, Flow};
 use crate::graph::{Graph, Lists, Node, Role, is_given_from_outside, is_known_by_area, outside_role, variable};
 
 /// The most objects that are listed for a node.
@@ -92,15 +91,8 @@ pub(crate) struct PointsTo {
 }
 
 impl PointsTo {
-    /// `None` for a program with no pointer.
-    pub(crate) fn new(session: &Session) -> Result<Option<Self>> {
-        let program = session.program();
-        if !program.variables().values().iter().any(|variable| variable.is_pointer) {
-            return Ok(None);
-        }
-        let collected = session.collect(Flows)?;
-        let flows: Vec<_> = program.procedures().ids().flat_map(|id| collected.of_procedure(id).iter()).collect();
-        let mut graph = Graph::new(program, &flows);
+    pub(crate) fn new(program: &Program, flows: &[Flow]) -> Self {
+        let mut graph = Graph::new(program, flows);
         let (edges, count) = (std::mem::take(&mut graph.edges), graph.roles.len());
         let mut solver = Solver {
             program,
@@ -109,10 +101,10 @@ impl PointsTo {
             sources: Lists::new(count, edges.iter().map(|&(from, to)| (to, from))),
             objects: graph.roles.map(|_| Objects::default()),
         };
-        solver.find_owners(&flows);
-        solver.find_leaks(&flows);
+        solver.find_owners(flows);
+        solver.find_leaks(flows);
         solver.copy_objects();
-        Ok(Some(Self { objects: solver.objects, graph }))
+        Self { objects: solver.objects, graph }
     }
 }
 

@@ -123,7 +123,13 @@ impl<P: GenKill> TopDown for GenKillProblem<P> {
     }
 
     fn apply(&self, cx: Context<'_>, effect: &Effect, value: &Zones) -> Zones {
-        value.clone().subtract(&effect.loses).union(&effect.gains).compact(cx.program)
+        let kept = value.clone().subtract(&effect.loses);
+        // Values are compact already, and most gains are far smaller.
+        if kept.has_globals() {
+            kept.union(&Zones::globals().union(&effect.gains).compact(cx.program))
+        } else {
+            kept.union(&effect.gains).compact(cx.program)
+        }
     }
 
     fn down_call(&self, site: &Site<'_>, value: &Zones) -> Zones {

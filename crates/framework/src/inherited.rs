@@ -4,10 +4,9 @@
 use std::sync::Arc;
 
 use doall_ir::{IdVec, ProcedureId, Program};
-use rayon::prelude::*;
 
 use crate::error::{Diverged, MAX_ROUNDS};
-use crate::schedule::{self, Group};
+use crate::schedule::{self, Solved};
 use crate::{Context, Describe, Fact, InstanceId, Instances, Scope, Show, Site};
 
 /// A problem whose facts arise at calls and hold throughout the callee.
@@ -32,27 +31,13 @@ pub struct Inheritance<P: Inherited> {
     values: IdVec<InstanceId, P::Value>,
 }
 
-/// The values of a group's members, and what they give to instances outside it.
-type Settled<V> = (Vec<V>, Vec<(InstanceId, V)>);
-
 impl<P: Inherited> Inheritance<P> {
     pub(crate) fn solve(program: &Program, instances: Arc<Instances>, problem: P) -> Result<Self, Diverged> {
-        let mut values: IdVec<InstanceId, Option<P::Value>> = instances.ids().map(|_| None).collect();
-        for level in schedule::levels(program, &instances).iter().rev() {
-            let settle = |group: &Group| {
-                let given = group.members.iter().map(|&member| values[member].clone()).collect();
-                settle(program, &instances, &problem, &group.members, given)
-            };
-            let results: Vec<_> = level.par_iter().map(settle).collect();
-            for (group, result) in level.iter().zip(results) {
-                let (own, given) = result?;
-                group.members.iter().zip(own).for_each(|(&member, value)| values[member] = Some(value));
-                for (callee, value) in given {
-                    add(&problem, &mut values[callee], value);
-                }
-            }
-        }
-        Ok(Self { values: values.into_values().into_iter().flatten().collect(), problem, instances })
+        let values = schedule::top_down(program, &instances, |group, given| {
+            let met = |values: Vec<P::Value>| values.into_iter().reduce(|known, value| problem.meet(value, &known));
+            settle(program, &instances, &problem, &group.members, given.into_iter().map(met).collect())
+        })?;
+        Ok(Self { values, problem, instances })
     }
 
     /// The problem that was solved.
@@ -86,7 +71,7 @@ fn settle<P: Inherited>(
     problem: &P,
     members: &[InstanceId],
     mut values: Vec<Option<P::Value>>,
-) -> Result<Settled<P::Value>, Diverged> {
+) -> Result<Solved<P::Value, P::Value>, Diverged> {
     let context = |member: usize| instances.context(program, members[member]);
     for (member, value) in values.iter_mut().enumerate() {
         let cx = context(member);

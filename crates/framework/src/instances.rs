@@ -67,6 +67,11 @@ impl Instances {
         Context { program, id, procedure: &program[id], instance }
     }
 
+    /// The instance that each call of an instance reaches.
+    pub(crate) fn callees(&self, caller: InstanceId) -> &[InstanceId] {
+        &self.instances[caller].callees
+    }
+
     /// Every call that an instance makes, in the order of the call graph's list.
     pub fn sites<'a>(&self, caller: Context<'a>) -> impl Iterator<Item = Site<'a>> {
         self.sites_in(caller, 0..self.instances[caller.instance].callees.len())

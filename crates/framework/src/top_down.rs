@@ -1,7 +1,6 @@
 //! Phase 2 of SUIF's Figure 5: calling contexts, cloning, and the value at each block.
 
 use doall_ir::{BlockId, Destination, Id, IdVec, LoopId, Program, Region};
-use rayon::prelude::*;
 
 use crate::error::{Diverged, MAX_ROUNDS};
 use crate::instances::Instance;
@@ -39,37 +38,28 @@ struct Cloned<V> {
 pub(crate) fn solve<P: TopDown>(program: &Program, transfers: Transfers<P>) -> Result<Solution<P>, Diverged> {
     let bases = transfers.instances().clone();
     let solver = Solver { program, transfers: &transfers, problem: transfers.problem() };
-    let mut incoming: IdVec<InstanceId, Vec<Incoming<P::Value>>> = bases.ids().map(|_| Vec::new()).collect();
-    let mut clones: IdVec<InstanceId, Vec<CloneValues<P::Value>>> = bases.ids().map(|_| Vec::new()).collect();
-    let mut links = Vec::new();
-    for level in schedule::levels(program, &bases).iter().rev() {
-        let mut take = |group: &Group| group.members.iter().map(|&base| std::mem::take(&mut incoming[base])).collect();
-        let work: Vec<(&Group, Vec<_>)> = level.iter().map(|group| (group, take(group))).collect();
-        let results: Vec<_> =
-            work.into_par_iter().with_max_len(1).map(|(group, contexts)| solver.group(group, contexts)).collect();
-        for (group, results) in level.iter().zip(results) {
-            for (&base, cloned) in group.members.iter().zip(results?) {
-                clones[base] = cloned.clones;
-                links.extend(cloned.links.into_iter().map(|(caller, clone)| (caller, base, clone)));
-                cloned.outgoing.into_iter().for_each(|(callee, context)| incoming[callee].push(context));
-            }
-        }
-    }
+    let solved = schedule::top_down(program, &bases, |group, contexts| {
+        let mut cloned = solver.group(group, contexts)?;
+        let outgoing = cloned.iter_mut().flat_map(|it| std::mem::take(&mut it.outgoing)).collect();
+        Ok((cloned, outgoing))
+    })?;
 
     let mut count = 0;
-    let first = clones.map(|clones| (count, count += clones.len()).0);
+    let first = solved.map(|it| (count, count += it.clones.len()).0);
     let mut instances: IdVec<InstanceId, Instance> = IdVec::new();
-    for clone in clones.values().iter().flatten() {
+    for clone in solved.values().iter().flat_map(|it| &it.clones) {
         // A call that passes no context never happens, so it may as well reach the first clone.
         let cx = bases.context(program, clone.base);
         let callees = bases.sites(cx).map(|site| InstanceId::new(first[site.callee.instance])).collect();
         instances.push(Instance { procedure: cx.id, callees });
     }
-    for (caller, base, clone) in links {
-        instances[InstanceId::new(first[caller.base] + caller.clone)].callees[caller.call] =
-            InstanceId::new(first[base] + clone);
+    for (base, cloned) in solved.iter() {
+        for &(caller, clone) in &cloned.links {
+            instances[InstanceId::new(first[caller.base] + caller.clone)].callees[caller.call] =
+                InstanceId::new(first[base] + clone);
+        }
     }
-    let values = clones.into_values().into_iter().flatten().collect();
+    let values = solved.into_values().into_iter().flat_map(|it| it.clones).collect();
     Ok(Solution::new(transfers, Instances::new(program, instances), values))
 }
 

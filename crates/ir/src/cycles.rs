@@ -1,35 +1,41 @@
 //! Makes every cycle of the control flow a loop with one header.
 //!
 //! A cycle with several entries gets a new header. Each jump to an entry stores that entry's number and goes to the
-//! header, which branches on the number. The program does the same as before, and no analysis meets irreducible flow.
+//! header, which branches on the number. Nothing runs in between, so one variable serves all cycles of a procedure.
+//! The program does the same as before, and no analysis meets irreducible flow.
+
+use std::cell::LazyCell;
 
 use petgraph::Direction::Incoming;
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::regions::{Flow, Members};
 use crate::{
-    Block, BlockId, Draft, Expr, Id, IdVec, Loop, LoopId, LoopKind, Operator, Origin, Place, Procedure, Span,
-    Statement, StatementKind, Storage, StorageKind, Terminator, Type, Variable, VariableId,
+    Block, BlockId, Draft, Expr, Id, IdVec, Loop, LoopId, LoopKind, Operator, Origin, Place, Procedure, ProcedureId,
+    Span, Statement, StatementKind, Storage, StorageKind, Terminator, Type, Variable, VariableId,
 };
 
 pub(crate) fn make_loops(draft: &mut Draft) {
-    for id in draft.procedures.ids() {
-        let Draft { procedures, storage, variables, .. } = draft;
-        let procedure = &mut procedures[id];
-        let span = procedure.span;
-        let mut new_selector = || {
+    let Draft { procedures, storage, variables, .. } = draft;
+    let prepare = |procedure: &mut Procedure| {
+        crate::dead_code::attach(procedure);
+        dismantle_entered_loops(procedure);
+        has_other_cycles(procedure)
+    };
+    let has_cycles: IdVec<ProcedureId, _> =
+        procedures.values_mut().par_iter_mut().map(prepare).collect::<Vec<_>>().into();
+    for id in procedures.ids().filter(|&id| has_cycles[id]) {
+        let span = procedures[id].span;
+        let selector = LazyCell::new(|| {
             let mut selector =
                 Variable::new("entry", Type::INTEGER, storage.push(Storage::new(StorageKind::Local(id))), span);
             selector.origin = Origin::Temporary;
             variables.push(selector)
-        };
-        crate::dead_code::attach(procedure);
-        dismantle_entered_loops(procedure);
-        if has_other_cycles(procedure) {
-            find_loops(procedure, &mut new_selector);
-        }
+        });
+        find_loops(&mut procedures[id], &|| *selector);
     }
 }
 
@@ -66,32 +72,35 @@ fn has_other_cycles(procedure: &Procedure) -> bool {
 }
 
 /// Works from the outside in: the cycles of each region become loops, whose bodies are searched in the next round.
-fn find_loops(procedure: &mut Procedure, new_selector: &mut impl FnMut() -> VariableId) {
+fn find_loops(procedure: &mut Procedure, selector: &dyn Fn() -> VariableId) {
     let mut regions: Vec<_> = std::iter::once(None).chain(procedure.loops.ids().map(Some)).collect();
     while !regions.is_empty() {
         let mut members = Members::new(procedure);
         for region in std::mem::take(&mut regions) {
             let Some(flow) = Flow::new(procedure, &members, region) else { continue };
-            let block_count = procedure.blocks.len();
+            let mut headless = Vec::new();
             for cycle in kosaraju_scc(&flow.graph) {
                 if cycle.len() > 1 || flow.graph.contains_edge(cycle[0], cycle[0]) {
-                    regions.push(Some(make_loop(procedure, &flow, region, &cycle, new_selector)));
+                    let (id, entries) = make_loop(procedure, &flow, region, &cycle);
+                    regions.push(Some(id));
+                    headless.extend((entries.len() > 1).then_some((id, entries)));
                 }
             }
-            if procedure.blocks.len() > block_count {
+            if !headless.is_empty() {
+                add_headers(procedure, &headless, selector());
                 members = Members::new(procedure);
             }
         }
     }
 }
 
+/// Gives the loop with its entries, in order. The first is its header for now.
 fn make_loop(
     procedure: &mut Procedure,
     flow: &Flow,
     region: Option<LoopId>,
     cycle: &[NodeIndex],
-    new_selector: &mut impl FnMut() -> VariableId,
-) -> LoopId {
+) -> (LoopId, Vec<BlockId>) {
     let inside: FxHashSet<_> = cycle.iter().copied().collect();
     let is_entry =
         |node: &&NodeIndex| flow.graph.neighbors_directed(**node, Incoming).any(|from| !inside.contains(&from));
@@ -113,36 +122,37 @@ fn make_loop(
             None => procedure.blocks[flow.graph[node].block].within = Some(id),
         }
     }
-    if entries.len() > 1 {
-        let selector = new_selector();
-        procedure.variables.push(selector);
-        // What is added here is no part of any statement of the source, so its span is empty.
-        add_header(procedure, id, &entries, Place::whole(selector, Span { end: span.start, ..span }));
-    }
-    id
+    (id, entries)
 }
 
-/// Sends every jump to one of `entries` through a new header.
-fn add_header(procedure: &mut Procedure, id: LoopId, entries: &[BlockId], selector: Place) {
-    let span = selector.span;
-    let old_blocks = procedure.blocks.ids();
-    let mut header = entries[0];
-    for (number, &entry) in entries.iter().enumerate().skip(1) {
-        let operands = [Expr::read(selector.clone(), Type::INTEGER), Expr::integer(number as i64, span)];
-        let test = StatementKind::Evaluate(Expr::apply(Operator::Equal, operands, Type::LOGICAL, span));
-        header = add_block(procedure, test, span, Terminator::Branch { then: entry, otherwise: header }, Some(id));
+/// Sends every jump to an entry of one of these loops through a new header.
+fn add_headers(procedure: &mut Procedure, loops: &[(LoopId, Vec<BlockId>)], selector: VariableId) {
+    if procedure.variables.last() != Some(&selector) {
+        procedure.variables.push(selector);
     }
-    procedure.loops[id].header = header;
-
-    for from in old_blocks {
-        let within = if procedure.is_within(from, id) { Some(id) } else { procedure.loops[id].parent };
+    // What is added here is no part of any statement of the source, so its span is empty.
+    let span_in = |it: &Loop| Span { end: it.span.start, ..it.span };
+    let mut entry_of = procedure.blocks.map(|_| None);
+    for (id, entries) in loops {
+        let (span, mut header) = (span_in(&procedure.loops[*id]), entries[0]);
+        (0..).zip(entries).for_each(|(number, &entry)| entry_of[entry] = Some((*id, number)));
+        for (number, &entry) in (0..).zip(entries).skip(1) {
+            let operands = [Expr::read(Place::whole(selector, span), Type::INTEGER), Expr::integer(number, span)];
+            let test = StatementKind::Evaluate(Expr::apply(Operator::Equal, operands, Type::LOGICAL, span));
+            header = add_block(procedure, test, span, Terminator::Branch { then: entry, otherwise: header }, Some(*id));
+        }
+        procedure.loops[*id].header = header;
+    }
+    for from in entry_of.ids() {
         let mut terminator = procedure.blocks[from].terminator;
         for to in terminator.successors_mut() {
-            if let Ok(number) = entries.binary_search(to) {
-                let value = Expr::integer(number as i64, span);
-                let choose = StatementKind::Assign { target: selector.clone(), value, mask: None };
-                *to = add_block(procedure, choose, span, Terminator::Jump(header), within);
-            }
+            let Some((id, number)) = entry_of[*to] else { continue };
+            let entered = &procedure.loops[id];
+            let (span, header) = (span_in(entered), entered.header);
+            let within = if procedure.is_within(from, id) { Some(id) } else { entered.parent };
+            let (target, value) = (Place::whole(selector, span), Expr::integer(number, span));
+            let choose = StatementKind::Assign { target, value, mask: None };
+            *to = add_block(procedure, choose, span, Terminator::Jump(header), within);
         }
         procedure.blocks[from].terminator = terminator;
     }

@@ -35,7 +35,7 @@ pub struct Procedure {
     pub host: Option<ProcedureId>,
     /// Its dummies: those that the user wrote, in order, and then hidden ones.
     pub dummies: Vec<VariableId>,
-    /// Every variable that its text declares or names, the dummies too.
+    /// Every variable that its text declares or names, the dummies too. A [`Program`](crate::Program) keeps them sorted.
     pub variables: Vec<VariableId>,
     /// Its statements.
     pub statements: IdVec<StatementId, Statement>,

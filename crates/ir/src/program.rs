@@ -36,6 +36,7 @@ impl Program {
     /// Finds the loops that jumps make, and derives the memory map, the regions and the call graph.
     pub fn new(mut draft: Draft) -> Self {
         cycles::make_loops(&mut draft);
+        draft.procedures.values_mut().iter_mut().for_each(|procedure| procedure.variables.sort_unstable());
         let (memory, regions) = rayon::join(
             || Memory::new(&draft),
             || IdVec::from(draft.procedures.values().par_iter().map(Regions::new).collect::<Vec<_>>()),
@@ -106,7 +107,12 @@ impl Program {
 
     /// The variables through which a procedure's text reaches an area.
     pub fn variables_in(&self, procedure: ProcedureId, area: AreaId) -> impl Iterator<Item = VariableId> {
-        self[procedure].variables.iter().copied().filter(move |&variable| self.memory.area_of(variable) == area)
+        let own = &self[procedure].variables;
+        let candidates = match &self[area].variables[..] {
+            [only] => own.binary_search(only).map_or(&[][..], |at| &own[at..=at]),
+            _ => own,
+        };
+        candidates.iter().copied().filter(move |&variable| self.memory.area_of(variable) == area)
     }
 
     /// The variable that best names a zone for the reader of a procedure: its own if it has one, or else another's.

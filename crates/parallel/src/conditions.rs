@@ -173,7 +173,7 @@ impl<'t, 'a> Search<'t, 'a> {
         let procedure = clone.cx.procedure;
         // A variable that the loop reads has a value, and a reader of the test will know it.
         let is_read = |&variable: &VariableId| {
-            test.effects.referenced.listed().iter().any(|zone| clone.entry.zone_of(variable) == Some(zone))
+            clone.entry.zone_of(variable).is_some_and(|zone| test.effects.referenced.listed().contains(zone))
         };
         let readable = || procedure.variables.iter().copied().filter(|&variable| test.is_readable(variable));
         let inverse = clone.entry.inverse(readable().filter(is_read).chain(readable().filter(|it| !is_read(it))));

@@ -75,8 +75,7 @@ impl Analysis for Parallelism {
 
     fn run(session: &Session) -> Result<Verdicts> {
         let mut tester = tester::Tester::new(session)?;
-        let procedures: Vec<_> = session.program().procedures().ids().collect();
-        let mut decided: Vec<_> = procedures.into_par_iter().with_max_len(1).map(|id| tester.procedure(id)).collect();
+        let mut decided = tester.all_procedures();
         // Bounds and OUT regions are solved over the whole program, and their facts come mostly from callers.
         let affords_more = !is_large_library(session.program());
         if session.is_on(ARRAY_LIVENESS) && affords_more {

@@ -17,6 +17,7 @@ use doall_mod_ref::{Effects, ModRef, Sought, Trace, Use};
 use doall_reductions::Reductions;
 use doall_regions::ARRAY_LIVENESS;
 use doall_symbolic::{NONLINEAR_SUBSCRIPTS, SECOND_ORDER_INDUCTION, Symbolic, SymbolicValues};
+use rayon::prelude::*;
 
 use crate::iterations::Iterations;
 use crate::premises::Given;
@@ -114,6 +115,15 @@ impl Tester {
     pub(crate) fn claims_on(&self, procedure: ProcedureId, id: LoopId) -> &[(&'static str, Claim)] {
         let claims = &self.claims[self.claims.partition_point(|(_, it)| (it.procedure, it.id) < (procedure, id))..];
         &claims[..claims.partition_point(|(_, it)| (it.procedure, it.id) == (procedure, id))]
+    }
+
+    /// The first verdicts in each procedure. Those with the most loops start first, so that all threads end together.
+    pub(crate) fn all_procedures(&self) -> Vec<Decided> {
+        let mut order: Vec<_> = self.program.procedures().ids().collect();
+        order.sort_by_key(|&id| Reverse(self.program[id].loops.len()));
+        let mut decided: Vec<_> = order.into_iter().par_bridge().map(|id| (id, self.procedure(id))).collect();
+        decided.sort_unstable_by_key(|&(id, _)| id);
+        decided.into_iter().map(|(_, loops)| loops).collect()
     }
 
     pub(crate) fn procedure(&self, id: ProcedureId) -> Decided {
