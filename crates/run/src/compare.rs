@@ -12,6 +12,9 @@ use crate::{Ending, Run};
 /// A number as Fortran prints it. An exponent of three digits has no letter.
 const NUMBER: &str = r"[-+]?(?:(?:\d+\.\d*|\.\d+)(?:[eEdDqQ][-+]?\d+|[-+]\d{3}\b)?|\d+(?:[eE][-+]\d+)?)";
 
+/// The most bytes of a line that a difference quotes whole.
+const LONGEST_LINE: usize = 200;
+
 /// What counts as the same output. Blanks never matter, and integers and words always do.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -43,9 +46,9 @@ pub enum Difference {
         output: String,
         /// The number of the line in the expected run, or in the other if that has no more.
         number: usize,
-        /// The expected line.
+        /// The expected line, or the part of a long one that differs.
         expected: Option<String>,
-        /// The line that was found.
+        /// The line that was found, likewise.
         found: Option<String>,
     },
 }
@@ -114,7 +117,9 @@ impl Comparison {
         loop {
             let (a, b) = (ours.next(), theirs.next());
             if !a.zip(b).is_some_and(|((_, a), (_, b))| self.lines_agree(a, b)) {
-                let [expected, found] = [a, b].map(|line| line.map(|(_, text)| text.trim_end().to_owned()));
+                let [first, second] = [a, b].map(|line| line.map_or("", |(_, text)| text).split_whitespace());
+                let agreeing = first.zip(second).take_while(|(a, b)| self.lines_agree(a, b)).count();
+                let [expected, found] = [a, b].map(|line| line.map(|(_, text)| excerpt(text, agreeing)));
                 return Some(Difference::Line { output: name.to_owned(), number: a.or(b)?.0, expected, found });
             }
         }
@@ -140,6 +145,17 @@ impl Comparison {
         let is_tolerant = self.relative_tolerance > 0.0 || self.absolute_tolerance > 0.0;
         a == b || (is_tolerant && real(a).zip(real(b)).is_some_and(is_close))
     }
+}
+
+/// A line, or if that is long, the part of it around the word at a position.
+fn excerpt(line: &str, position: usize) -> String {
+    if line.len() <= LONGEST_LINE {
+        return line.trim_end().to_owned();
+    }
+    let (words, first) = (Vec::from_iter(line.split_whitespace()), position.saturating_sub(2));
+    let shown = words.iter().skip(first).take(5).copied();
+    let dots = |is_cut: bool| is_cut.then_some("...");
+    Vec::from_iter(dots(first > 0).into_iter().chain(shown).chain(dots(first + 5 < words.len()))).join(" ")
 }
 
 /// The value of a number that is no integer.
@@ -194,6 +210,14 @@ mod tests {
     #[test]
     fn ignored_lines_need_no_partner() {
         assert!(agree("a\nTime 1\nb", "time 2\ntime 3\na\nb"));
+    }
+
+    #[test]
+    fn a_long_line_is_quoted_where_it_differs() {
+        let [expected, found] = [7, 8].map(|odd| format!("{}{odd}{}", "1 ".repeat(200), " 2".repeat(200)));
+        let difference = Comparison::ignoring(&[]).unwrap().of_files("out", expected.as_bytes(), found.as_bytes());
+        let quotes = "expected: ... 1 1 7 2 2 ...\n  found:    ... 1 1 8 2 2 ...";
+        assert!(difference.unwrap().to_string().ends_with(quotes));
     }
 
     #[test]
