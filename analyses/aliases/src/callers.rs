@@ -122,7 +122,7 @@ impl Question<'_> {
     /// The pairs in the callers of which one must overlap if this one does. `None` if it may overlap by itself.
     fn above(&self, pair: Pair) -> Option<Vec<Pair>> {
         let program = self.program;
-        let frame = |area| program.storage_of(area).frame();
+        let frame = |area| program.frame_of(area);
         let next = |nodes: [Node; 2], is_together| {
             let is_indirect = |node| self.area(node).is_none_or(|area| program[area].is_indirect);
             Pair { nodes, is_together, is_open: pair.is_open && nodes.into_iter().all(is_indirect) }

@@ -19,7 +19,7 @@ impl DummyAliases {
         let is_target = |&area: &AreaId| program[area].is_indirect && !variable(program, area).is_pointer;
         let mut targets = FxHashMap::<_, Vec<_>>::default();
         for area in program.memory().areas().ids().filter(is_target) {
-            targets.entry(program.storage_of(area).frame()).or_default().push(area);
+            targets.entry(program.frame_of(area)).or_default().push(area);
         }
         Self { is_trusted, targets }
     }
@@ -76,7 +76,7 @@ impl Inherited for DummyAliases {
             bound[first..].iter().take_while(move |&&(actual, _)| actual == area).map(|(_, binding)| binding)
         };
         let is_visible = |area| {
-            let frame = program.storage_of(area).frame();
+            let frame = program.frame_of(area);
             frame.is_none_or(|frame| frame != site.callee.id && program.call_graph().is_host(frame))
         };
         // The callee's names for a caller's area: its dummies, and the area itself where that is in reach.
@@ -84,8 +84,13 @@ impl Inherited for DummyAliases {
         let is_dummy = |area| program.is_in_frame(area, site.callee.id);
         let pair = |a: AreaId, b: AreaId| if (!is_dummy(a), a) < (!is_dummy(b), b) { (a, b) } else { (b, a) };
 
-        let mut found: Vec<_> =
-            pairs.iter().flat_map(|(a, b)| names(a).flat_map(move |a| names(b).map(move |b| pair(a, b)))).collect();
+        let (mut found, mut rest) = (Vec::new(), pairs.iter().peekable());
+        while let Some(&(first, _)) = rest.peek() {
+            let own: Vec<_> = names(first).collect();
+            for (_, second) in std::iter::from_fn(|| rest.next_if(|it| it.0 == first)).filter(|_| !own.is_empty()) {
+                names(second).for_each(|b| found.extend(own.iter().map(|&a| pair(a, b))));
+            }
+        }
         for &(actual, (dummy, place)) in &bound {
             found.extend(is_visible(actual).then_some((dummy, actual)));
             let others =

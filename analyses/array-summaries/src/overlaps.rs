@@ -7,6 +7,7 @@ use doall_framework::{Analysis, Collected, Context, Describe, Fact, Inheritance,
 use doall_ir::{Actual, AreaId, ProcedureId, Program, Shape};
 use doall_mod_ref::ModRef;
 use doall_symbolic::{Evaluator, InClone, Names, Poly, Symbolic, SymbolicValues};
+use rustc_hash::FxHashMap;
 
 use crate::ArrayShape;
 use crate::problem::changes;
@@ -125,8 +126,10 @@ impl Inherited for Overlaps {
         let at = InClone::new(&self.values, program, site.caller.instance).before_block(site.at.block)?;
         let inverse = std::cell::LazyCell::new(|| at.for_callee(site));
         let entry = InClone::new(&self.values, program, site.callee.instance).at_entry();
+        let mut located = FxHashMap::default();
         let overlap = |areas: (AreaId, AreaId)| {
-            let ((a, a_start), (b, b_start)) = (locate(site, &at, areas.0)?, locate(site, &at, areas.1)?);
+            let mut locate = |area| located.entry(area).or_insert_with(|| locate(site, &at, area)).clone();
+            let ((a, a_start), (b, b_start)) = (locate(areas.0)?, locate(areas.1)?);
             let bases = match a == b {
                 true => Some(vec![0.into()]),
                 false if self.aliasing.may_share_target(program, a, b) => None,

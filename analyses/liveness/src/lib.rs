@@ -55,11 +55,9 @@ impl GenKill for Liveness {
             return Zones::default();
         }
         let (program, mut all) = (site.caller.program, live.clone());
-        for (area, other) in self.aliasing.pairs(site.caller.id).flat_map(|(a, b)| [(a, b), (b, a)]) {
-            if program[area].zones().any(|zone| live.contains(program, zone)) {
-                all.add_all(&program[other].zones().collect());
-            }
-        }
+        let pairs = self.aliasing.pairs(site.caller.id).flat_map(|(a, b)| [(a, b), (b, a)]);
+        let others = pairs.filter(|&(area, _)| program[area].zones().any(|zone| live.contains(program, zone)));
+        all.add_all(&others.flat_map(|(_, other)| program[other].zones()).collect());
         all.down_may(site)
     }
 

@@ -20,3 +20,11 @@ pub(crate) const BRACKET_DEPTH: u32 = 200;
 pub(crate) const EXPRESSION_HEIGHT: u32 = 5_000;
 /// Diagnostics shown for one file. Those past it are counted in one more.
 pub(crate) const DIAGNOSTICS: usize = 100;
+
+/// Runs some work with enough stack for the deepest tree that these limits admit, whatever the thread's own stack is.
+/// Only the part that is used takes memory.
+pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_BYTES / 4, STACK_BYTES, work)
+}
+
+const STACK_BYTES: usize = 512 << 20;

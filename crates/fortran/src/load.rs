@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use doall_ir::{Diagnostic, FileId, IdVec, ProcedureId, Program, Span};
+use rayon::prelude::*;
 
-use crate::{FileInfo, Input, Options, files, lower};
+use crate::{FileInfo, Input, Options, files, limits, lower};
 
 /// A program, with what was learned in reading it.
 #[derive(Debug)]
@@ -81,6 +82,7 @@ pub struct Directive {
 pub fn load(inputs: &[Input], options: &Options) -> Loaded {
     let parsed = files::parse(inputs, options);
     let mut output = lower::lower(&parsed, options);
+    parsed.files.into_par_iter().for_each(|tree| limits::with_stack(|| drop(tree)));
     output.draft.sources = parsed.sources;
     output.diagnostics.extend(parsed.diagnostics);
     for list in [&mut output.diagnostics, &mut output.mismatches] {

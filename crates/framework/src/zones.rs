@@ -89,8 +89,7 @@ impl Zones {
     /// The same set, without listing the static zones and the pointers' data that its globals hold anyway.
     #[must_use]
     pub(crate) fn compact(self, program: &Program) -> Self {
-        let is_implied =
-            |area: AreaId| program.storage_of(area).frame().is_none() || program[program[area].variables[0]].is_pointer;
+        let is_implied = |area: AreaId| program.frame_of(area).is_none() || program.is_pointer(area);
         if self.has_globals { self.filter(|zone| !is_implied(program[zone].area)) } else { self }
     }
 
@@ -139,7 +138,7 @@ impl Zones {
     #[must_use]
     pub fn down_may(&self, site: &Site<'_>) -> Self {
         let program = site.caller.program;
-        let is_hosted = |area| program.storage_of(area).frame().is_some_and(|it| program.call_graph().is_host(it));
+        let is_hosted = |area| program.frame_of(area).is_some_and(|it| program.call_graph().is_host(it));
         let is_reached = |zone: ZoneId| program.is_global(program[zone].area) || is_hosted(program[zone].area);
         let mut zones = self.outside(program, site.callee.id).filter(is_reached);
         for (dummy, actual) in site.bindings() {

@@ -50,7 +50,10 @@ impl<I: Copy + Ord> IdSet<I> {
     /// The ids in either set.
     #[must_use]
     pub fn union(mut self, other: &Self) -> Self {
-        if other.len() <= 2 {
+        // A few ids, or ids that are nearly all here, are not worth a copy of this set.
+        if other.len() <= 2
+            || (other.len() * 8 <= self.len() && other.iter().filter(|&id| !self.contains(id)).count() <= 2)
+        {
             self.extend(other.iter());
             return self;
         }

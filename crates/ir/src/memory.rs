@@ -9,7 +9,9 @@
 
 use std::ops::Range;
 
-use crate::{Draft, Id, IdVec, StorageId, Variable, VariableId, define_id};
+use smallvec::SmallVec;
+
+use crate::{Draft, Id, IdVec, ProcedureId, StorageId, Variable, VariableId, define_id};
 
 define_id!(
     /// Bytes that each variable covers wholly or not at all.
@@ -83,20 +85,36 @@ impl Area {
     }
 }
 
+/// What is asked most often of an area, in few enough bytes to stay in the cache.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Home {
+    pub(crate) frame: Option<ProcedureId>,
+    pub(crate) is_indirect: bool,
+    pub(crate) is_pointer: bool,
+}
+
 /// The areas and zones of a program.
 #[derive(Clone, Debug, Default)]
 pub struct Memory {
     pub(crate) areas: IdVec<AreaId, Area>,
     pub(crate) zones: IdVec<ZoneId, Zone>,
+    pub(crate) homes: IdVec<AreaId, Home>,
     zones_of: IdVec<VariableId, Range<u32>>,
+    area_of: IdVec<VariableId, AreaId>,
 }
 
 impl Memory {
     pub(crate) fn new(draft: &Draft) -> Self {
         let variables = &draft.variables;
-        let mut memory = Self { zones_of: variables.map(|_| 0..0), ..Self::default() };
+        let mut memory = Self {
+            zones_of: variables.map(|_| 0..0),
+            area_of: variables.map(|_| AreaId::new(0)),
+            areas: Vec::with_capacity(variables.len()).into(),
+            zones: Vec::with_capacity(variables.len()).into(),
+            homes: IdVec::new(),
+        };
         let mut by_address: Vec<_> = variables.ids().collect();
-        by_address.sort_by_key(|&id| (variables[id].storage, variables[id].offset));
+        by_address.sort_by_cached_key(|&id| (variables[id].storage, variables[id].offset));
 
         let mut rest = &by_address[..];
         while let Some(&first) = rest.first() {
@@ -107,17 +125,17 @@ impl Memory {
                 inside
             };
             let (members, later) = rest.split_at(rest.iter().take_while(overlaps).count().max(1));
-            memory.add_area(members, variables);
+            memory.add_area(members, draft);
             rest = later;
         }
         memory
     }
 
-    fn add_area(&mut self, members: &[VariableId], variables: &IdVec<VariableId, Variable>) {
-        let area = self.areas.next_id();
+    fn add_area(&mut self, members: &[VariableId], draft: &Draft) {
+        let (area, variables) = (self.areas.next_id(), &draft.variables);
         let first = &variables[members[0]];
         let ranges = || members.iter().map(|&id| bytes(&variables[id]));
-        let mut cuts: Vec<u64> = ranges().flat_map(|range| [range.start, range.end]).collect();
+        let mut cuts: SmallVec<[u64; 2]> = ranges().flat_map(|range| [range.start, range.end]).collect();
         cuts.sort_unstable();
         cuts.dedup();
 
@@ -128,6 +146,7 @@ impl Memory {
         let zone_at = |byte| (base + cuts.partition_point(|&cut| cut < byte)) as u32;
         for (&id, range) in members.iter().zip(ranges()) {
             self.zones_of[id] = zone_at(range.start)..zone_at(range.end);
+            self.area_of[id] = area;
         }
 
         let all = || members.iter().map(|&id| &variables[id]);
@@ -140,13 +159,19 @@ impl Memory {
             let sizes = all().flat_map(|variable| [variable.offset - first.offset, variable.ty.size().unwrap_or(1)]);
             (Layout::Flat { unit: sizes.fold(0, num_integer::gcd).max(1) }, 1)
         };
+        let is_indirect = all().any(|variable| variable.is_pointer || variable.is_target);
+        self.homes.push(Home {
+            frame: draft.storage[first.storage].frame(),
+            is_indirect,
+            is_pointer: first.is_pointer,
+        });
         self.areas.push(Area {
             storage: first.storage,
             start: first.offset,
             variables: members.to_vec(),
             layout,
             rank,
-            is_indirect: all().any(|variable| variable.is_pointer || variable.is_target),
+            is_indirect,
             zones: base..self.zones.len(),
         });
     }
@@ -174,7 +199,7 @@ impl Memory {
 
     /// The area that a variable lies in.
     pub fn area_of(&self, variable: VariableId) -> AreaId {
-        self.zones.values()[self.zones_of[variable].start as usize].area
+        self.area_of[variable]
     }
 }
 

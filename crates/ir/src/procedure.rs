@@ -217,6 +217,16 @@ impl Procedure {
         }
     }
 
+    /// Makes lookups fast, for a procedure that will not change again.
+    pub(crate) fn prepare_queries(&mut self) {
+        self.variables.sort_unstable();
+        for statement in self.statements.values_mut() {
+            if let StatementKind::Call(call) = &mut statement.kind {
+                call.note_evaluated();
+            }
+        }
+    }
+
     /// The block where a call starts.
     pub fn entry(&self) -> BlockId {
         BlockId::new(0)

@@ -36,7 +36,7 @@ impl Program {
     /// Finds the loops that jumps make, and derives the memory map, the regions and the call graph.
     pub fn new(mut draft: Draft) -> Self {
         cycles::make_loops(&mut draft);
-        draft.procedures.values_mut().iter_mut().for_each(|procedure| procedure.variables.sort_unstable());
+        draft.procedures.values_mut().par_iter_mut().for_each(Procedure::prepare_queries);
         let (memory, regions) = rayon::join(
             || Memory::new(&draft),
             || IdVec::from(draft.procedures.values().par_iter().map(Regions::new).collect::<Vec<_>>()),
@@ -90,19 +90,29 @@ impl Program {
         &self[self[area].storage]
     }
 
+    /// The procedure of which each call has its own `area`, unless that lasts for the whole run.
+    pub fn frame_of(&self, area: AreaId) -> Option<ProcedureId> {
+        self.memory.homes[area].frame
+    }
+
+    /// Whether an area is the data behind a pointer.
+    pub fn is_pointer(&self, area: AreaId) -> bool {
+        self.memory.homes[area].is_pointer
+    }
+
     /// Whether each call of `procedure` has its own `area`, as a local or a dummy.
     pub fn is_in_frame(&self, area: AreaId, procedure: ProcedureId) -> bool {
-        self.storage_of(area).frame() == Some(procedure)
+        self.frame_of(area) == Some(procedure)
     }
 
     /// Whether [`Access::Globals`](crate::Access::Globals) covers an area.
     pub fn is_global(&self, area: AreaId) -> bool {
-        self.storage_of(area).frame().is_none() || self[area].is_indirect
+        self.frame_of(area).is_none() || self.memory.homes[area].is_indirect
     }
 
     /// Whether an area is the data behind a pointer that is local to a call. The data may outlive the pointer.
     pub fn is_local_pointer(&self, area: AreaId) -> bool {
-        self[self[area].variables[0]].is_pointer && matches!(self.storage_of(area).kind, StorageKind::Local(_))
+        self.is_pointer(area) && matches!(self.storage_of(area).kind, StorageKind::Local(_))
     }
 
     /// The variables through which a procedure's text reaches an area.

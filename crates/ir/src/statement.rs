@@ -56,6 +56,9 @@ pub struct Call {
     pub arguments: Vec<Actual>,
     /// The procedures that it may call, one at least. A call that may reach any other is an [`ActionKind::Absent`].
     pub targets: Vec<Target>,
+    /// The positions of the arguments that take a read to evaluate, once the call is part of a program. A record can
+    /// make thousands that take none.
+    evaluated: Option<Vec<usize>>,
 }
 
 /// A procedure that a call may reach.
@@ -84,10 +87,36 @@ pub enum Actual {
     Value(Expr),
 }
 
+impl Actual {
+    fn reads<'a>(&'a self, visit: &mut impl FnMut(&'a Place)) {
+        match self {
+            Actual::Place(place) => place.address_reads(visit),
+            Actual::Value(value) => value.reads(visit),
+        }
+    }
+}
+
 impl Call {
     /// A call with these parts.
     pub fn new(name: String, arguments: Vec<Actual>, targets: Vec<Target>) -> Self {
-        Self { name, arguments, targets }
+        Self { name, arguments, targets, evaluated: None }
+    }
+
+    pub(crate) fn note_evaluated(&mut self) {
+        let takes_read = |&at: &usize| {
+            let mut takes_read = false;
+            self.arguments[at].reads(&mut |_| takes_read = true);
+            takes_read
+        };
+        self.evaluated = Some((0..self.arguments.len()).filter(takes_read).collect());
+    }
+
+    /// Visits what the caller reads to evaluate the arguments.
+    fn reads<'a>(&'a self, visit: &mut impl FnMut(&'a Place)) {
+        match &self.evaluated {
+            Some(positions) => positions.iter().for_each(|&at| self.arguments[at].reads(visit)),
+            None => self.arguments.iter().for_each(|actual| actual.reads(visit)),
+        }
     }
 
     /// Each dummy of a target that this call binds, with its actual.
@@ -224,10 +253,7 @@ impl Statement {
                 visit(if mask.is_none() { store(target) } else { Access::MayWrite(target) });
             }
             StatementKind::Evaluate(value) => value.reads(read),
-            StatementKind::Call(call) => call.arguments.iter().for_each(|actual| match actual {
-                Actual::Place(place) => place.address_reads(read),
-                Actual::Value(value) => value.reads(read),
-            }),
+            StatementKind::Call(call) => call.reads(read),
             StatementKind::Point { pointer, target } => {
                 target.iter().for_each(|target| target.address_reads(read));
                 pointer.address_reads(read);

@@ -71,7 +71,7 @@ pub(crate) struct Parsed {
 pub(crate) fn parse(inputs: &[Input], options: &Options) -> Parsed {
     let (store, given) = Store::new(walk::Listing::new(inputs), &options.include_folders);
     let read = |file| {
-        let mut reading = reading::read(&store, file, options);
+        let mut reading = limits::with_stack(|| reading::read(&store, file, options));
         if !reading.scan.has_included_statements {
             reading.release_statements();
         }
@@ -135,7 +135,7 @@ fn file_order(given: Vec<Opened>, readings: &[Reading]) -> Vec<(FileId, PathBuf)
 fn renumber(reading: &mut Reading, ids: &IdVec<FileId, FileId>) {
     let changed = reading.scan.trail.renumber(ids);
     if changed && reading.scan.has_included_statements {
-        (reading.tree, reading.diagnostics) = parser::parse(reading.tree.id, &reading.scan);
+        (reading.tree, reading.diagnostics) = limits::with_stack(|| parser::parse(reading.tree.id, &reading.scan));
     }
     reading.release_statements();
 }

@@ -35,9 +35,6 @@ use model::{Body, Entity, EntityId, Record, RecordId, Routine, RoutineId};
 use names::{Module, Scope, ScopeId};
 use storage::{Facet, Node, NodeId};
 
-/// Enough for the deepest tree that the parser's limits admit. Only the part that is used takes memory.
-const STACK_BYTES: usize = 512 << 20;
-
 /// What lowering makes.
 #[derive(Default)]
 pub(crate) struct Output {
@@ -49,13 +46,8 @@ pub(crate) struct Output {
     pub outline: crate::outline::Outline,
 }
 
-/// The work is done on a thread of its own, which must not use rayon: the threads of the pool may all be waiting here.
 pub(crate) fn lower(parsed: &Parsed, options: &Options) -> Output {
-    let run = || Lowerer::new(&parsed.sources, options).run(parsed);
-    std::thread::scope(|threads| match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(threads, run) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => run(),
-    })
+    crate::limits::with_stack(|| Lowerer::new(&parsed.sources, options).run(parsed))
 }
 
 /// Why something could not be lowered.

@@ -1,4 +1,4 @@
-//! Input at each limit is read, on the stack that a main thread gets, and input far past it is refused.
+//! Input at each limit is read, on the stack that any thread gets, and input far past it is refused.
 
 use super::{problems, read, read_all};
 use crate::files::{Parsed, parse};
@@ -13,7 +13,7 @@ fn assert_refused(parsed: &Parsed) {
 
 #[track_caller]
 fn check(limit: usize, source: impl Fn(usize) -> String + Sync) {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(8 << 20).build().unwrap();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     pool.install(|| {
         assert_eq!(problems(&read("a.f90", &source(limit))), [""; 0]);
         assert_refused(&read("a.f90", &source(limit * 20)));

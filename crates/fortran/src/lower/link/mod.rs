@@ -12,6 +12,7 @@ use doall_ir::{
     Action, ActionKind, BlockId, Expr, IdVec, Origin, Place, ProcedureId, Span, Statement, StatementId, StatementKind,
     Terminator,
 };
+use rayon::prelude::*;
 
 use super::Lowerer;
 use super::model::{EntityId, RecordId, Ty};
@@ -110,8 +111,8 @@ impl Lowerer<'_> {
             expansions[procedure].insert(statement, self.expand(procedure, item, span));
         }
         self.bodies.ids().for_each(|procedure| self.list_dummies(procedure));
-        let procedures = self.output.draft.procedures.values_mut().iter_mut();
-        let parts = expansions.into_values().into_iter().zip(self.links.block_orders.values());
+        let procedures = self.output.draft.procedures.values_mut().par_iter_mut();
+        let parts = expansions.into_values().into_par_iter().zip(self.links.block_orders.values());
         procedures.zip(parts).for_each(|(procedure, (expansions, order))| finish::finish(procedure, expansions, order));
         self.mark_targets(&targets.escaped);
         for (name, span) in std::mem::take(&mut self.links.absent) {
