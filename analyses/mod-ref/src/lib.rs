@@ -83,6 +83,15 @@ pub struct Effects {
     pub side_effects: IdSet<SideEffect>,
 }
 
+impl Effects {
+    /// Whether it may end the run, by a statement of its own or in code that is not seen.
+    pub fn may_halt(&self) -> bool {
+        [SideEffect::Halt, SideEffect::AbsentCall, SideEffect::Unsupported]
+            .iter()
+            .any(|&it| self.side_effects.contains(it))
+    }
+}
+
 impl FlowInsensitive for ModRef {
     type Facts = Effects;
 

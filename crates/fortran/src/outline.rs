@@ -190,6 +190,8 @@ pub struct Object {
     pub is_in_namelist: bool,
     /// Whether the definition of a statement function names it.
     pub is_in_statement_function: bool,
+    /// The inquiries that ask for more than its type. One that became a constant leaves no other trace.
+    pub inquiries: Vec<Span>,
 }
 
 /// What a name means.

@@ -80,6 +80,22 @@ impl Regions {
         self.blocks(self.of_loop(id)?).filter(leaves).min()
     }
 
+    /// The blocks that every whole iteration of a loop runs, outside its inner loops, in the order in which it does.
+    pub fn certain_blocks(&self, procedure: &Procedure, id: LoopId) -> Vec<BlockId> {
+        let Some(body @ Region { nodes }) = self.of_loop(id) else { return Vec::new() };
+        let repeats = |block: &BlockId| procedure.blocks[*block].terminator.successors().contains(&nodes[0].block);
+        let latches: Vec<_> = self.blocks(body).filter(repeats).collect();
+        let mut dominated = vec![0; nodes.len()];
+        for (at, node) in nodes.iter().enumerate().rev() {
+            let holds =
+                |&&latch: &&BlockId| node.inner.map_or(latch == node.block, |it| procedure.is_within(latch, it));
+            dominated[at] =
+                latches.iter().filter(holds).count() + node.dominated.iter().map(|&it| dominated[it]).sum::<usize>();
+        }
+        let is_certain = |&(node, count): &(&Node, usize)| node.inner.is_none() && count == latches.len() && count > 0;
+        nodes.iter().zip(dominated).filter(is_certain).map(|(node, _)| node.block).collect()
+    }
+
     /// The blocks of a region and of the loops in it, each before all that it reaches without repeating a loop.
     pub fn blocks<'a>(&'a self, region: &'a Region) -> impl Iterator<Item = BlockId> + 'a {
         let mut open = vec![region.nodes.iter()];

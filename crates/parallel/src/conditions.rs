@@ -158,14 +158,6 @@ impl<'a> LoopTest<'a> {
         let size = |test: &Test| if let Test::Holds(formula) = test { formula.comparisons() } else { 1 };
         (1..=MAX_COMPARISONS).contains(&distinct.iter().map(size).sum()).then_some((distinct, idle))
     }
-
-    /// Whether code before the loop can read a variable of its procedure.
-    pub(crate) fn is_readable(&self, variable: VariableId) -> bool {
-        let declared = &self.program[variable];
-        let is_index = self.declared().counter.as_ref().is_some_and(|counter| counter.index == variable);
-        let may_be_absent = declared.is_optional || (declared.rank() == 0 && self.may_be_unallocated(variable));
-        declared.origin != Origin::Temporary && !may_be_absent && declared.construct.is_none() && !is_index
-    }
 }
 
 impl<'t, 'a> Search<'t, 'a> {

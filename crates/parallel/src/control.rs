@@ -135,7 +135,7 @@ impl<'a> LoopTest<'a> {
 
     fn retained(&self, area: AreaId) -> Obstacle {
         let variable = &self.program[self.program[area].variables[0]];
-        let owner = self.program.storage_of(area).frame().map_or("", |owner| &self.program[owner].name);
+        let owner = self.program.frame_of(area).map_or("", |owner| &self.program[owner].name);
         let message = format!(
             "{owner} may read its local {} before setting it, and so use an earlier call's value",
             variable.name

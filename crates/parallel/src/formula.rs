@@ -1,6 +1,6 @@
 //! Values that code can compute where a loop is entered.
 
-use doall_ir::{LoopId, Operator, ProcedureId, Program, Type, VariableId};
+use doall_ir::{Expr, LoopId, Operator, ProcedureId, Program, Type, VariableId};
 use doall_symbolic::{Atom, Op, Poly};
 
 /// An integer or logical expression. Variables have the values that they have where the loop is entered, with its index
@@ -22,6 +22,9 @@ pub enum Formula {
     Apply(Operator, Vec<Formula>),
     /// The second operand if the first is true, and otherwise the third.
     Select(Box<[Formula; 3]>),
+    /// What a real or complex scalar holds after it is assigned this value [`Count`](Self::Count) times. The value reads
+    /// nothing else that the loop changes. This is only ever the whole formula of an induction variable.
+    Repeated(VariableId, Box<Expr>),
 }
 
 impl Formula {
@@ -42,11 +45,14 @@ impl Formula {
         self.write(&mut |leaf| match leaf {
             Formula::Variable(variable) | Formula::Element(variable, _) => program[*variable].name.clone(),
             Formula::Address(variable) => format!("loc({})", program[*variable].name),
+            Formula::Repeated(variable, step) => {
+                format!("repeat({} = {}, count)", program[*variable].name, program.print(&**step))
+            }
             _ => "count".to_owned(),
         })
     }
 
-    /// The formula in Fortran's notation. `leaf` writes the count, an address, a variable and the name of an element's
+    /// The formula in Fortran's notation. `leaf` writes the count, an address, a repetition, a variable and the name of an element's
     /// array, each so that it needs no parentheses.
     pub fn write(&self, leaf: &mut impl FnMut(&Formula) -> String) -> String {
         let mut list = |operands: &[Formula]| operands.iter().map(|it| it.write(leaf)).collect::<Vec<_>>().join(", ");
@@ -65,7 +71,7 @@ impl Formula {
                 }
                 ((name, _), _) => format!("{name}({})", list(operands)),
             },
-            Formula::Variable(_) | Formula::Count | Formula::Address(_) => leaf(self),
+            Formula::Variable(_) | Formula::Count | Formula::Address(_) | Formula::Repeated(..) => leaf(self),
         }
     }
 

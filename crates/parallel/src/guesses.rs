@@ -4,9 +4,11 @@
 //! loop keep it from running, and then the globals keep their values. Those that were constants before some earlier
 //! such call most likely still are, and are tested as well.
 
-use doall_array_summaries::Summary;
+use doall_array_summaries::{Hazard, Summary};
 use doall_framework::InstanceId;
 use doall_ir::{Operator, ProcedureId, ZoneId};
+use doall_mod_ref::SideEffect;
+use doall_sets::May;
 use doall_symbolic::{Atom, Pins};
 
 use crate::conditions::put_scans_last;
@@ -33,7 +35,7 @@ impl Tester {
         let (effects, clones) = (self.effects.of_loop(procedure, id)?, self.clones(procedure, id));
         let is_steady = |&zone: &ZoneId| {
             let area = program[zone].area;
-            program.storage_of(area).frame().is_none() && !effects.modified.listed().contains(zone)
+            program.frame_of(area).is_none() && !effects.modified.listed().contains(zone)
         };
         let steady: Vec<_> =
             effects.referenced.listed().iter().filter(is_steady).filter(|&it| self.has_value(&clones, it)).collect();
@@ -54,6 +56,12 @@ impl Tester {
             Some((clone, self.summaries.of_pinned_iteration(cx, id, pins)?))
         };
         let bodies: Vec<(InstanceId, Summary)> = self.summaries.clones().of(procedure).filter_map(summarize).collect();
+        let is_unavoidable = |(hazard, when): &(Hazard, May<Atom>)| {
+            *hazard == Hazard::SideEffect(SideEffect::AbsentCall)
+                && when.set().pieces().iter().any(|piece| piece.params().is_empty())
+        };
+        let is_hopeless = |(_, body): &(_, Summary)| body.hazards().iter().any(is_unavoidable);
+        (bodies.is_empty() || !bodies.iter().all(is_hopeless)).then_some(())?;
         let mut better = self.verdict(procedure, id, inner, &Given::of_bodies(&bodies));
         (better.verdict == Verdict::Conditional && better.obstacles.iter().any(|it| it.code == AbsentProcedure))
             .then_some(())?;

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use crate::formula::Formulas;
 use crate::iterations::Iterations;
 use crate::premises::Given;
-use crate::presence::may_be_unallocated;
+use crate::presence::is_readable;
 use crate::tester::{Decided, Tester};
 use crate::{Copies, Formula, LoopVerdict, ObstacleCode, Private, Section, Verdict};
 
@@ -105,11 +105,8 @@ impl Iterations<'_> {
     fn copies(&self, exports: Option<&Exports>, private: &Private) -> Option<Copies> {
         let (area, sections) = (private.area, self.sections(private.area)?);
         let (program, procedure) = (self.cx.program, self.cx.procedure);
-        let is_named = |&variable: &_| {
-            let zone = self.entry.zone_of(variable).filter(|_| program[variable].origin == doall_ir::Origin::Declared);
-            let may_be_absent =
-                program[variable].is_optional || may_be_unallocated(program, &procedure.loops[self.id], variable);
-            zone.is_some() && !may_be_absent && program[variable].construct.is_none()
+        let is_named = |&it: &doall_ir::VariableId| {
+            program[it].origin == doall_ir::Origin::Declared && is_readable(program, &procedure.loops[self.id], it)
         };
         let inverse = self.entry.inverse(procedure.variables.iter().copied().filter(is_named));
 

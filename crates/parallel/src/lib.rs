@@ -13,6 +13,7 @@ mod conditions;
 mod control;
 mod formula;
 mod guesses;
+mod inductions;
 mod iterations;
 mod last_values;
 mod obstacle;
@@ -43,6 +44,7 @@ pub use conditions::RUNTIME_TESTS;
 pub use doall_mod_ref::{Trace, Use};
 pub use doall_reductions::Reducer;
 pub use formula::Formula;
+pub use inductions::REAL_INDUCTIONS;
 pub use obstacle::{Evidence, Obstacle, ObstacleCode};
 pub use verdict::{Copies, Induction, LoopVerdict, Private, Reduction, Section, Test, Verdict, Verdicts};
 pub use wavefront::WAVEFRONTS;
@@ -69,8 +71,15 @@ pub struct Parallelism;
 impl Analysis for Parallelism {
     const NAME: &'static str = "parallelism";
     const SUMMARY: &'static str = "the verdict on each loop";
-    const COMPONENTS: &'static [Component] =
-        &[SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS, ARRAY_PRIVATIZATION, ARRAY_REDUCTIONS, RUNTIME_TESTS, WAVEFRONTS];
+    const COMPONENTS: &'static [Component] = &[
+        SCALAR_PRIVATIZATION,
+        SCALAR_REDUCTIONS,
+        ARRAY_PRIVATIZATION,
+        ARRAY_REDUCTIONS,
+        REAL_INDUCTIONS,
+        RUNTIME_TESTS,
+        WAVEFRONTS,
+    ];
     type Output = Verdicts;
 
     fn run(session: &Session) -> Result<Verdicts> {

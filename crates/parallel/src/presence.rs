@@ -1,9 +1,10 @@
-//! What a run-time test may read. The test runs whatever the loop does, so it must not touch an element or an
+//! What code before a loop, such as a run-time test, may read. It runs whatever the loop does, so it must not touch an element or an
 //! allocatable that only the loop's own conditions keep the program from using.
 
 use doall_constraints::Atoms;
 use doall_framework::Point;
-use doall_ir::{Actual, BlockId, Loop, Program, VariableId};
+use doall_ir::{Actual, BlockId, IdSet, Loop, Origin, Program, VariableId};
+use doall_mod_ref::SideEffect;
 use doall_sets::Set;
 use doall_symbolic::{Atom, Op, Poly};
 
@@ -16,6 +17,19 @@ use crate::tester::LoopTest;
 pub(crate) fn may_be_unallocated(program: &Program, entered: &Loop, variable: VariableId) -> bool {
     let declared = &program[variable];
     (declared.is_allocatable || declared.is_pointer) && !is_in_bounds(entered, variable)
+}
+
+/// As [`may_be_unallocated`], or the variable is an optional dummy.
+pub(crate) fn may_be_absent(program: &Program, entered: &Loop, variable: VariableId) -> bool {
+    program[variable].is_optional || may_be_unallocated(program, entered, variable)
+}
+
+/// Whether code before a loop can name a variable of its procedure, and read it if it is a scalar.
+pub(crate) fn is_readable(program: &Program, entered: &Loop, variable: VariableId) -> bool {
+    let declared = &program[variable];
+    let is_index = entered.counter.as_ref().is_some_and(|counter| counter.index == variable);
+    let is_absent = if declared.rank() == 0 { may_be_absent(program, entered, variable) } else { declared.is_optional };
+    declared.origin != Origin::Temporary && declared.construct.is_none() && !is_index && !is_absent
 }
 
 /// Whether a loop reads a variable to count its iterations.
@@ -32,6 +46,14 @@ impl LoopTest<'_> {
         may_be_unallocated(self.program, self.declared(), variable)
     }
 
+    pub(crate) fn may_be_absent(&self, variable: VariableId) -> bool {
+        may_be_absent(self.program, self.declared(), variable)
+    }
+
+    pub(crate) fn is_readable(&self, variable: VariableId) -> bool {
+        is_readable(self.program, self.declared(), variable)
+    }
+
     /// Whether a variable always has storage, of a constant size.
     pub(crate) fn is_fixed(&self, variable: VariableId) -> bool {
         let declared = &self.program[variable];
@@ -39,22 +61,18 @@ impl LoopTest<'_> {
         !self.may_be_unallocated(variable) && declared.element_count().is_some_and(|count| count > 1)
     }
 
-    /// The blocks that every whole iteration runs, outside its inner loops.
-    fn certain_blocks(&self) -> Vec<BlockId> {
-        let procedure = &self.program[self.procedure];
-        let nodes = self.program.regions(self.procedure).of_loop(self.id).map_or(&[][..], |region| &region.nodes);
-        let repeats = |block: &BlockId| procedure.blocks[*block].terminator.successors().contains(&nodes[0].block);
-        let latches: Vec<_> = self.blocks.iter().copied().filter(repeats).collect();
-        let mut dominated = vec![0; nodes.len()];
-        for (at, node) in nodes.iter().enumerate().rev() {
-            let holds =
-                |&&latch: &&BlockId| node.inner.map_or(latch == node.block, |it| procedure.is_within(latch, it));
-            dominated[at] =
-                latches.iter().filter(holds).count() + node.dominated.iter().map(|&it| dominated[it]).sum::<usize>();
+    /// The blocks that every iteration runs before it may end the run.
+    fn unavoidable_blocks(&self) -> Vec<BlockId> {
+        let (program, regions) = (self.program, self.program.regions(self.procedure));
+        let mut certain = regions.certain_blocks(&program[self.procedure], self.id);
+        let may_halt = |&block: &BlockId| self.tester.effects.of_block(program, self.procedure, block).may_halt();
+        if let Some(body) = regions.of_loop(self.id).filter(|_| self.effects.may_halt()) {
+            // A block that may halt still evaluates its arguments.
+            let count = regions.blocks(body).take_while(|block| !may_halt(block)).count() + 1;
+            let reached: IdSet<_> = regions.blocks(body).take(count).collect();
+            certain.retain(|&block| reached.contains(block));
         }
-        let certain =
-            nodes.iter().zip(dominated).filter(|(node, count)| node.inner.is_none() && *count == latches.len());
-        certain.map(|(node, _)| node.block).collect()
+        certain
     }
 }
 
@@ -63,12 +81,15 @@ impl Search<'_, '_> {
     fn certain_reads(&self) -> Vec<Poly> {
         let (cx, mut all) = (self.clone.cx, Vec::new());
         let values = self.test.tester.summaries.problem().values(cx);
-        for block in self.test.certain_blocks() {
+        for block in self.test.unavoidable_blocks() {
             let Some(mut at) = values.before_block(block) else { continue };
             for (id, statement) in cx.procedure.statements_of(block) {
                 let actuals = statement.as_call().into_iter().flat_map(|call| &call.arguments);
                 let passed = actuals.filter_map(|it| if let Actual::Place(place) = it { Some(place) } else { None });
                 all.extend(statement.reads().chain(passed).filter(|it| it.is_element()).filter_map(|it| at.place(it)));
+                if SideEffect::of(statement).is_some() && self.test.effects.may_halt() {
+                    break;
+                }
                 at.execute(Point { block, statement: id }, statement);
             }
         }

@@ -1,16 +1,14 @@
-//! Scalars that a loop modifies, SUIF's section 4.1: private ones, reductions and induction variables.
+//! Scalars that a loop modifies, SUIF's section 4.1: private ones and reductions.
 
 use doall_array_summaries::INTERPROCEDURAL;
 use doall_framework::{Component, Point, Zones};
-use doall_ir::{Access, AreaId, Layout, Type, VariableId};
+use doall_ir::{Access, AreaId, Layout, VariableId};
 use doall_liveness::of_iteration;
 use doall_mod_ref::Use;
 use doall_reductions::{MORE_REDUCTIONS, Update};
-use doall_symbolic::{Atom, Op, SYMBOLIC};
 
-use crate::formula::{Formulas, may_trap};
 use crate::tester::{LoopTest, Treatment};
-use crate::{ARRAY_REDUCTIONS, Induction, Obstacle, ObstacleCode, Reduction, SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS};
+use crate::{ARRAY_REDUCTIONS, Obstacle, ObstacleCode, Reduction, SCALAR_PRIVATIZATION, SCALAR_REDUCTIONS};
 
 impl LoopTest<'_> {
     pub(crate) fn scalar(&mut self, area: AreaId) -> Treatment {
@@ -26,8 +24,9 @@ impl LoopTest<'_> {
                 self.need(SCALAR_PRIVATIZATION);
                 return Treatment::Private(self.private(area, false, is_live));
             }
-            if let Some(treatment) =
-                self.reduction(area).or_else(|| is_exposed.then(|| self.induction(area, is_live)).flatten())
+            if let Some(treatment) = self
+                .reduction(area)
+                .or_else(|| is_exposed.then(|| self.induction(area, is_live))?.map(Treatment::Induction))
             {
                 return treatment;
             }
@@ -59,10 +58,7 @@ impl LoopTest<'_> {
     pub(crate) fn can_copy(&self, area: AreaId) -> bool {
         let is_moved = self.program[area].zones().any(|zone| self.effects.moved.listed().contains(zone));
         let is_hidden = !self.is_on(INTERPROCEDURAL) && self.is_used_by_callees(area);
-        !is_moved
-            && !is_hidden
-            && !self.is_read_unseen(area)
-            && !self.program[self.program[area].variables[0]].is_pointer
+        !is_moved && !is_hidden && !self.is_read_unseen(area) && !self.program.is_pointer(area)
     }
 
     fn reductions_of(&self, variable: VariableId) -> Component {
@@ -84,41 +80,6 @@ impl LoopTest<'_> {
         }
         let (variable, in_callees) = (self.variable(area), self.is_in_callees(area));
         Reduction { area, variable, reducer, in_callees, only: Vec::new(), companions: Vec::new(), takes_ties: false }
-    }
-
-    fn induction(&mut self, area: AreaId, is_live: bool) -> Option<Treatment> {
-        // A callee's own counter is state that it keeps, and no affair of this loop's.
-        (!self.is_in_callees(area)).then_some(())?;
-        let transfers = self.tester.values.transfers();
-        let iters = transfers.of_loop(transfers.instances().first(self.procedure), self.id)?.iters();
-        let variable = self.variable(area);
-        let value = iters.map.get(self.program, self.clones.first()?.entry.zone_of(variable)?)?;
-        // An increment that every iteration computes is safe. One arm of a conditional value may not be.
-        let is_guarded =
-            |atom: &Atom| matches!(atom.as_operation(), Some((Op::Select | Op::NonNegative | Op::Zero | Op::And, _)));
-        let has_inner_loops =
-            self.blocks.iter().any(|&block| self.program[self.procedure].blocks[block].within != Some(self.id));
-        let formulas = Formulas { program: self.program, procedure: self.procedure, id: self.id, unknowns: &[] };
-        let may_be_absent = |atom: &Atom| {
-            formulas.variable(atom).is_some_and(|it| {
-                let declared = &self.program[it];
-                declared.is_optional || self.may_be_unallocated(it) || (declared.rank() > 0 && !self.is_fixed(it))
-            })
-        };
-        if (may_trap(&value) || value.any(&mut { may_be_absent }))
-            && (has_inner_loops || value.any(&mut { is_guarded }))
-        {
-            return None;
-        }
-        let value = if matches!(self.program[variable].ty, Type::Logical(_)) {
-            formulas.logical(&value)
-        } else {
-            formulas.integer(&value)
-        };
-        let induction =
-            Induction { private: self.private(area, false, is_live), value: value.filter(|_| self.is_on(SYMBOLIC))? };
-        self.need(SYMBOLIC);
-        Some(Treatment::Induction(induction))
     }
 
     /// The minima and maxima that are found with their locations: `if (e > x) then; x = e; k = i; end if`.

@@ -89,7 +89,7 @@ pub struct Reduction {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Induction {
-    /// The scalar. It needs no copy in.
+    /// The scalar. It needs a copy in only for [`Formula::Repeated`].
     pub private: Private,
     /// Its value at the start of an iteration.
     pub value: Formula,

@@ -4,7 +4,7 @@ use doall_fortran::Loaded;
 use doall_fortran::outline::{Names, Object, Unit};
 use doall_ir::{Access, Actual, Origin, Place, ProcedureId, Program, Span, Statement, StatementKind, Type, VariableId};
 
-use crate::{Attempt, Line, refuse, refuse_if};
+use crate::{Attempt, Editor, Line, refuse, refuse_if};
 
 const PREFIX: &str = "doall_";
 /// Leaves room for a number within the 63 characters of a name.
@@ -95,6 +95,18 @@ impl<'a> Scope<'a> {
             Some(rest) => Ok(format!("{function}{}{rest}", self.object_name(variable)?)),
             None => refuse(format!("{} has no name there", declared.name)),
         }
+    }
+
+    /// The subscripts of an element of a plain array, as they are written.
+    pub(crate) fn subscripts(&self, element: &Place, editor: &Editor<'_>) -> Attempt<Vec<String>> {
+        // The subscripts keep their case, since they may hold macros.
+        let (code, name) = (editor.code(element.span)?.replace(' ', ""), self.name(element.variable)?);
+        let list =
+            code.split_once('(').filter(|it| it.0.eq_ignore_ascii_case(&name)).and_then(|it| it.1.strip_suffix(')'));
+        let subscripts = Vec::from_iter(list.into_iter().flat_map(|it| it.split(',')).map(str::to_owned));
+        let is_plain = self.program[element.variable].origin == Origin::Declared;
+        refuse_if(!is_plain || subscripts.len() != element.subscripts.len(), || "its subscripts are not plain".into())?;
+        Ok(subscripts)
     }
 
     /// The name of an intrinsic procedure, unless the program uses it for something else.

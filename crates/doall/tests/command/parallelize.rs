@@ -44,7 +44,8 @@ fn the_cases_print_the_same_with_openmp() {
 
 #[test]
 fn edits() {
-    let openmp = ["openmp/labels.f", "openmp/pipelines.f90", "openmp/teams.f90"];
+    let openmp =
+        ["openmp/held.f", "openmp/labels.f", "openmp/pipelines.f90", "openmp/teams.f90", "beyond/real_inductions.f90"];
     for case in ["forms/cards.f", "forms/macros.F90", "suif/common_scratch.f"].into_iter().chain(openmp) {
         let text = fs::read_to_string(repository().join("testsuite/cases").join(case)).unwrap();
         let name = case.split('/').next_back().unwrap();

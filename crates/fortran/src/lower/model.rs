@@ -116,6 +116,8 @@ pub(super) struct Entity<'a> {
     pub location: Option<(StorageId, u64)>,
     pub initial: Vec<Initial>,
     pub node: Option<NodeId>,
+    /// The inquiries that ask for more than its type.
+    pub inquiries: Vec<Span>,
 }
 
 impl<'a> Entity<'a> {
@@ -142,6 +144,7 @@ impl<'a> Entity<'a> {
             location: None,
             initial: Vec::new(),
             node: None,
+            inquiries: Vec::new(),
         }
     }
 

@@ -111,6 +111,7 @@ impl Lowerer<'_> {
             is_equivalenced: false,
             is_in_namelist: false,
             is_in_statement_function: false,
+            inquiries: entity.inquiries.clone(),
         }
     }
 

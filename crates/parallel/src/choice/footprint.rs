@@ -11,7 +11,7 @@ use doall_symbolic::Atom;
 use super::{Plan, Reach, Schedule};
 use crate::formula::Formulas;
 use crate::iterations::Iterations;
-use crate::presence::may_be_unallocated;
+use crate::presence::{is_readable, may_be_unallocated};
 use crate::tester::Tester;
 use crate::{Formula, LoopVerdict, Reducer, Reduction};
 
@@ -39,6 +39,7 @@ pub(super) fn plan<'a>(tester: &Tester, verdict: &'a LoopVerdict) -> Plan<'a> {
         verdict,
         callees: program.call_graph().reached_from(direct),
         reaches: copied.filter_map(reach).collect(),
+        held: Vec::new(),
         threshold: None,
         schedule: Schedule::Blocks,
         may_be_nested: false,
@@ -77,7 +78,9 @@ fn reach(tester: &Tester, verdict: &LoopVerdict, variable: VariableId) -> Option
     let declared = &program[variable];
     let is_sequence = declared.shape == Shape::Explicit && declared.origin == Origin::Declared;
     let last = declared.dimensions.last().filter(|_| is_sequence && program.storage_of(area).is_dummy())?;
-    let is_false = last.upper.is_none() || last.constant().is_some_and(|(lower, upper)| upper <= lower);
+    let is_false = last.upper.is_none()
+        || last.constant().is_some_and(|(lower, upper)| upper <= lower)
+        || is_given_more(program, verdict.procedure, variable);
     let (mut greatest, mut is_within, mut is_exact) = (Some(Vec::new()), last.upper.is_some(), true);
     for clone in tester.clones(verdict.procedure, verdict.id) {
         let Some(sections) = clone.sections(area) else { continue };
@@ -100,20 +103,31 @@ fn reach(tester: &Tester, verdict: &LoopVerdict, variable: VariableId) -> Option
     }
 }
 
+/// Whether a dummy of a constant size may be all of an array that is longer, or whose size is not known.
+fn is_given_more(program: &Program, procedure: ProcedureId, dummy: VariableId) -> bool {
+    let Some(size) = program[dummy].size() else { return false };
+    let calls = program.call_graph().calls_to(procedure).iter();
+    let mut bindings = calls
+        .filter_map(|site| Some((program[site.caller].call_in(site.block)?.1, site.target)))
+        .flat_map(|(call, target)| call.bindings(&call.targets[target]));
+    bindings.any(|(bound, actual)| {
+        matches!(actual, Actual::Place(place)
+            if bound == dummy && place.is_whole() && program[place.variable].size().is_none_or(|it| it > size))
+    })
+}
+
 /// A bound on one subscript of the elements in a piece, from the variables where the loop is entered.
 fn upper_bound(clone: &Iterations<'_>, piece: &Polyhedron<Atom>, dimension: usize) -> Option<Formula> {
     let (program, procedure) = (clone.cx.program, clone.cx.procedure);
-    let index = procedure.loops[clone.id].counter.as_ref().map(|counter| counter.index);
-    let is_readable = |&it: &VariableId| {
-        program[it].origin != Origin::Temporary
-            && !program[it].is_optional
-            && !may_be_unallocated(program, &procedure.loops[clone.id], it)
-            && Some(it) != index
-    };
-    let inverse = clone.entry.inverse(procedure.variables.iter().copied().filter(is_readable));
+    let is_at_hand = |&it: &VariableId| is_readable(program, &procedure.loops[clone.id], it);
+    let inverse = clone.entry.inverse(procedure.variables.iter().copied().filter(is_at_hand));
     let formulas = Formulas { program, procedure: clone.cx.id, id: clone.id, unknowns: &[] };
     let formula = |bound: &doall_sets::Bound<Atom>| {
-        let numerator = formulas.integer(&inverse.rewrite(&poly_of(&bound.numerator)?)?)?;
+        let may_be_absent = |atom: &Atom| {
+            formulas.variable(atom).is_some_and(|it| may_be_unallocated(program, &procedure.loops[clone.id], it))
+        };
+        let value = inverse.rewrite(&poly_of(&bound.numerator)?).filter(|it| !it.any(&mut { may_be_absent }))?;
+        let numerator = formulas.integer(&value)?;
         Some(match bound.divisor {
             1 => numerator,
             divisor => Formula::binary(Operator::Divide, numerator, Formula::Integer(divisor)),

@@ -4,13 +4,14 @@
 //! save more: when it has too few iterations to share out, or its copies of arrays cost too much.
 
 mod footprint;
+mod held;
 mod threshold;
 mod work;
 
 use std::collections::BTreeMap;
 
 use doall_framework::{Result, Session};
-use doall_ir::{AreaId, IdSet, IdVec, LoopId, ProcedureId, Program, Type};
+use doall_ir::{AreaId, IdSet, IdVec, LoopId, Place, ProcedureId, Program, Type};
 
 use crate::tester::Tester;
 use crate::{Formula, LoopVerdict, Parallelism, Reducer, Verdict, Verdicts};
@@ -121,6 +122,16 @@ pub enum Reach {
     Unknown,
 }
 
+/// Elements that an innermost loop stores to in every iteration, and that can live in scalars while it runs.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Held {
+    /// The loop. Its step is a constant, and it does not change its bounds, which are safe to evaluate anew.
+    pub inner: LoopId,
+    /// The elements. Their subscripts are as steady, and the loop uses nothing else of their arrays.
+    pub elements: Vec<Place>,
+}
+
 /// A chosen loop, with what a rewriter needs beside its verdict.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -143,6 +154,8 @@ pub struct Plan<'a> {
     pub may_be_nested: bool,
     /// The copied dummy arrays whose declared size cannot be trusted.
     pub reaches: Vec<(AreaId, Reach)>,
+    /// What the loops inside it should keep out of memory.
+    pub held: Vec<Held>,
 }
 
 impl Plan<'_> {
@@ -152,7 +165,7 @@ impl Plan<'_> {
     }
 
     /// The element that a sum into an array goes to, if all iterations add to the same.
-    pub fn sole_element<'p>(&self, program: &'p Program, reduction: &crate::Reduction) -> Option<&'p doall_ir::Place> {
+    pub fn sole_element<'p>(&self, program: &'p Program, reduction: &crate::Reduction) -> Option<&'p Place> {
         footprint::sole_element(program, self.verdict, reduction, &|area| {
             self.modified.contains(area) || self.aliased.contains(area)
         })
@@ -371,6 +384,7 @@ impl Chooser {
         let key = (verdict.procedure, verdict.id);
         let mut plan = footprint::plan(&self.tester, verdict);
         plan.schedule = self.collapsible(verdict).map_or(self.estimates.schedule(key), Schedule::Collapsed);
+        plan.held = held::find(&self.tester, &self.estimates, &plan);
         if self.policy.selection == Selection::Paying {
             plan.threshold = threshold::find(self.program(), &self.estimates, &plan, self.overhead(verdict));
         }

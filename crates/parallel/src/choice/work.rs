@@ -10,7 +10,7 @@ use doall_symbolic::{Atom, Poly};
 
 use super::{LoopKey, Measurement, Schedule};
 use crate::tester::Tester;
-use crate::{LoopVerdict, Test};
+use crate::{Formula, LoopVerdict, Test};
 
 /// No estimate is greater, however deep the calls.
 pub(super) const MOST: f64 = 1e18;
@@ -107,7 +107,7 @@ impl Estimates {
         }
     }
 
-    /// The work of making, filling and merging a loop's copies, of its locks, and of its tests.
+    /// The work of making, filling and merging a loop's copies, of its locks and tests, and of the steps that it repeats.
     pub(super) fn copying(&self, tester: &Tester, verdict: &LoopVerdict) -> f64 {
         let (program, effects) = (&*tester.program, tester.effects.of_loop(verdict.procedure, verdict.id));
         let changes =
@@ -122,7 +122,9 @@ impl Estimates {
             None => LOCK * estimate.trips,
         };
         let scans = verdict.condition.iter().filter(|test| !matches!(test, Test::Holds(_)));
-        private.chain(verdict.reductions.iter().map(reduction)).chain(scans.map(|_| 8.0 * estimate.trips)).sum()
+        let steps = verdict.inductions.iter().filter(|it| matches!(it.value, Formula::Repeated(..)));
+        let serial = (scans.count() + steps.count()) as f64 * 8.0 * estimate.trips;
+        private.chain(verdict.reductions.iter().map(reduction)).sum::<f64>() + serial
     }
 
     fn add_up(&mut self, program: &Program, id: ProcedureId, profile: &BTreeMap<LoopKey, Measurement>) {

@@ -95,6 +95,11 @@ impl<'a> Editor<'a> {
         self.page(span.file).code(span)
     }
 
+    /// The code of a statement, but for its label.
+    pub(crate) fn statement_code(&self, statement: Span) -> Attempt<String> {
+        self.code(self.page(statement.file).after_label(statement))
+    }
+
     /// Replaces a part of one statement, on more lines if need be.
     pub(crate) fn replace(&mut self, span: Span, text: &str) -> Attempt {
         let text = self.page(span.file).replacement(span, text)?;

@@ -215,9 +215,7 @@ impl Region<'_, '_> {
             _ if rank == 0 => {}
             None => self.inner.open(format!("allocate({name}, mold={written})")),
             Some((_, Reach::UpTo(greatest))) => {
-                refuse_if(subject.may_see_bounds(variable, &written, &self.editor), || {
-                    format!("a copy of {written} would have other bounds")
-                })?;
+                refuse_if(subject.may_see_bounds(variable), || format!("a copy of {written} would have other bounds"))?;
                 let (last, end) =
                     (self.formula(greatest, When::BeforeLoop)?, self.scope.fresh(&format!("{written}_end")));
                 self.outer.declare(format!("integer(8) :: {end}"));

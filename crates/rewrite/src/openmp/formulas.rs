@@ -1,10 +1,11 @@
 //! Code for what a verdict computes: induction variables, tests at run time, and the threshold on work.
 
-use doall_ir::{Operator, Program, Type, VariableId};
+use doall_fortran::outline::Statement;
+use doall_ir::{Expr, Operator, Program, Type, VariableId};
 use doall_parallel::{Formula, Induction, Test};
 
 use super::region::Region;
-use crate::{Attempt, refuse_if};
+use crate::{Attempt, refuse, refuse_if};
 
 /// Where a formula is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,8 +47,13 @@ impl Region<'_, '_> {
     pub(super) fn formula(&mut self, formula: &Formula, when: When) -> Attempt<String> {
         let is_odd_index = self.subject.index().is_some_and(|index| self.scope.program[index].ty != Type::INTEGER);
         let is_wide = needs_wide_integers(self.scope.program, formula) || (is_odd_index && when == When::InLoop);
+        self.formula_in_kind(formula, when, is_wide.then_some(8))
+    }
+
+    /// As [`formula`](Self::formula), with all its integers of one kind, if that is given.
+    fn formula_in_kind(&mut self, formula: &Formula, when: When, kind: Option<u8>) -> Attempt<String> {
         let mut texts = Vec::new();
-        let numbered = self.number_leaves(formula, when, is_wide, &mut texts)?;
+        let numbered = self.number_leaves(formula, when, kind, &mut texts)?;
         Ok(numbered.write(&mut |leaf| match leaf {
             Formula::Variable(number) => texts[doall_ir::Id::index(*number)].clone(),
             _ => String::new(),
@@ -59,11 +65,11 @@ impl Region<'_, '_> {
         &mut self,
         formula: &Formula,
         when: When,
-        is_wide: bool,
+        kind: Option<u8>,
         texts: &mut Vec<String>,
     ) -> Attempt<Formula> {
         let mut all = |this: &mut Self| -> Attempt<Vec<_>> {
-            operands(formula).iter().map(|it| this.number_leaves(it, when, is_wide, texts)).collect()
+            operands(formula).iter().map(|it| this.number_leaves(it, when, kind, texts)).collect()
         };
         let (text, is_integer) = match formula {
             Formula::Apply(operator, _) => {
@@ -78,9 +84,11 @@ impl Region<'_, '_> {
                 operands.rotate_left(1);
                 return Ok(Formula::Apply(Operator::Function("merge"), operands));
             }
-            Formula::Integer(value) if is_wide => {
-                (if *value < 0 { format!("({value}_8)") } else { format!("{value}_8") }, false)
-            }
+            Formula::Integer(value) => match kind {
+                Some(kind) if *value < 0 => (format!("({value}_{kind})"), false),
+                Some(kind) => (format!("{value}_{kind}"), false),
+                None => return Ok(formula.clone()),
+            },
             Formula::Variable(variable) => {
                 (self.entry_value(*variable, when)?, self.scope.program[*variable].ty.is_integer())
             }
@@ -95,9 +103,12 @@ impl Region<'_, '_> {
                 (format!("{}({})", self.scope.intrinsic("loc")?, self.scope.name(*variable)?), false)
             }
             Formula::Count => (self.bounds()?.count(), true),
-            _ => return Ok(formula.clone()),
+            _ => return refuse("it needs a formula that cannot be written"),
         };
-        texts.push(if is_wide && is_integer { format!("{}({text}, 8)", self.scope.intrinsic("int")?) } else { text });
+        texts.push(match kind.filter(|_| is_integer) {
+            Some(kind) => format!("{}({text}, {kind})", self.scope.intrinsic("int")?),
+            None => text,
+        });
         Ok(Formula::Variable(doall_ir::Id::new(texts.len() - 1)))
     }
 
@@ -123,9 +134,35 @@ impl Region<'_, '_> {
 
     /// Sets an induction variable at the start of each iteration.
     pub(super) fn induce(&mut self, induction: &Induction) -> Attempt {
-        let name = self.spelling(induction.private.variable)?;
-        let value = self.formula(&induction.value, When::InLoop)?;
-        self.first.push(format!("{name} = {value}"));
+        let (variable, formula) = (induction.private.variable, &induction.value);
+        let value = match (formula, self.scope.program[variable].ty) {
+            (Formula::Repeated(_, step), _) => return self.repeat(variable, step),
+            // The dividend may be several times as large as any value that the program computes.
+            (Formula::Apply(Operator::Divide, _), Type::Integer(8..)) => {
+                self.formula_in_kind(formula, When::InLoop, Some(16))
+            }
+            _ => self.formula(formula, When::InLoop),
+        }?;
+        self.first.push(format!("{} = {value}", self.spelling(variable)?));
+        Ok(())
+    }
+
+    /// Has a thread take the steps of the iterations that it skips. The DO leaves its index at the number of steps that
+    /// will have been taken when this iteration ends.
+    fn repeat(&mut self, variable: VariableId, step: &Expr) -> Attempt {
+        let (subject, name) = (self.subject, &self.scope.program[variable].name);
+        let holds_step = |it: &&Statement| it.parent == Some(subject.at) && it.span.contains(step.span) && !it.is_fused;
+        let Some(statement) =
+            subject.unit.within(subject.at).iter().find(holds_step).filter(|_| !subject.written.is_concurrent)
+        else {
+            return refuse(format!("the statement that steps {name} cannot be repeated"));
+        };
+        let steps = self.scope.fresh(&format!("{name}_steps"));
+        self.inner.declare(format!("integer(8) :: {steps}"));
+        self.inner.open(format!("{steps} = 0"));
+        let head = format!("do {steps} = {steps} + 1, {}", self.bounds()?.count());
+        self.first.extend([head, format!("  {}", self.editor.statement_code(statement.span)?), "end do".into()]);
+        self.needs_order = true;
         Ok(())
     }
 
@@ -154,7 +191,7 @@ impl Region<'_, '_> {
                     let range = (self.formula(first, When::BeforeLoop)?, self.formula(last, When::BeforeLoop)?);
                     self.scan(&safe, *array, range, matches!(test, Test::Distinct { .. }))?;
                 }
-                _ => return crate::refuse("it needs a test that cannot be written"),
+                _ => return refuse("it needs a test that cannot be written"),
             }
         }
         Ok(Some(safe))

@@ -19,6 +19,22 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
+    /// The bounds of a DO statement. `read` gives the code for each, by its span and a word for its meaning.
+    pub(super) fn read(
+        statement: Span,
+        control: &Control,
+        stride: Option<i64>,
+        mut read: impl FnMut(Span, &str) -> Attempt<String>,
+    ) -> Attempt<Self> {
+        let spans = [Some(control.first), Some(control.last), control.step];
+        let is_apart =
+            spans.iter().flatten().is_sorted_by(|a, b| a.end <= b.start) && control.first.start > statement.start;
+        refuse_if(!is_apart, || "one macro gives several parts of its DO statement".into())?;
+        let (first, last) = (operand(read(control.first, "first")?), operand(read(control.last, "last")?));
+        let step = operand(control.step.map_or(Ok("1".into()), |step| read(step, "step"))?);
+        Ok(Bounds { index: control.index.clone(), first, last, step, stride })
+    }
+
     /// How many iterations came before this one.
     pub(super) fn count(&self) -> String {
         let Bounds { index, first, step, .. } = self;
@@ -136,26 +152,19 @@ impl Region<'_, '_> {
         stride: Option<i64>,
         hoisted: Option<&String>,
     ) -> Attempt<Bounds> {
-        let spans = [Some(control.first), Some(control.last), control.step];
-        let is_apart = spans.iter().flatten().is_sorted_by(|a, b| a.end <= b.start)
-            && control.first.start > self.subject.span().start;
-        refuse_if(!is_apart, || "one macro gives several parts of its DO statement".into())?;
-        let mut read = |span: Span, meaning: &str| {
-            let code = operand(self.editor.code(span)?);
-            let Some(ty) = hoisted.filter(|_| code.trim_matches(['(', ')']).parse::<i64>().is_err()) else {
+        Bounds::read(self.subject.span(), control, stride, |span, meaning| {
+            let code = self.editor.code(span)?;
+            let Some(ty) = hoisted.filter(|_| code.trim_matches([' ', '(', ')']).parse::<i64>().is_err()) else {
                 return Ok(code);
             };
             let name = self.scope.fresh(meaning);
             self.outer.declarations.push(Line::Code(format!("{ty} :: {name}")));
-            self.outer.opening.push(Line::Code(format!("{name} = {}", self.editor.code(span)?)));
+            self.outer.opening.push(Line::Code(format!("{name} = {code}")));
             if !self.subject.written.is_concurrent {
                 self.editor.replace(span, &name)?;
             }
             Ok(name)
-        };
-        let (first, last) = (read(control.first, "first")?, read(control.last, "last")?);
-        let step = control.step.map_or(Ok("1".into()), |step| read(step, "step"))?;
-        Ok(Bounds { index: control.index.clone(), first, last, step, stride })
+        })
     }
 
     /// OpenMP takes no DO CONCURRENT before version 6, so that becomes a nest of DO loops with indices of their own.

@@ -12,6 +12,7 @@ mod existing;
 mod formulas;
 mod frames;
 mod header;
+mod held;
 mod neighbours;
 mod pipeline;
 mod purity;
@@ -27,7 +28,7 @@ use std::collections::BTreeMap;
 use doall_fortran::Loaded;
 use doall_fortran::outline::StatementKind;
 use doall_ir::{Diagnostic, IdSet, ProcedureId, Span};
-use doall_parallel::choice::{Chooser, LoopKey, Passed, Plan, Selection};
+use doall_parallel::choice::{Chooser, Held, LoopKey, Passed, Plan, Selection};
 
 use crate::{Attempt, Editor, Refusal, Rewritten, refuse};
 use existing::Existing;
@@ -152,6 +153,13 @@ fn round<'a>(
                 false => refuse("its file is included in several places, which need different directives"),
             };
             note(&mut refusals, plan, merged);
+        }
+    }
+    for subject in subjects.iter().filter(|it| readings[&it.span()] == 1 && storage.renamed(it.procedure).is_empty()) {
+        let is_read_once =
+            |it: &&Held| readings.get(&loaded.program[subject.procedure].loops[it.inner].span) == Some(&1);
+        for held in subject.plan.held.iter().filter(is_read_once) {
+            _ = held::write(subject, held, Editor::new(loaded)).and_then(|edits| editor.absorb(edits));
         }
     }
     if refusals.is_empty() { Ok(editor) } else { Err(refusals) }

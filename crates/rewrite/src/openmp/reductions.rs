@@ -1,7 +1,7 @@
 //! Reductions, SUIF's section 6.3: by a clause, by copies that are merged, or by updates under a lock.
 
 use doall_fortran::outline::StatementKind as Written;
-use doall_ir::{Access, ExprKind, Operator, Origin, Place, Statement, StatementKind, VariableId};
+use doall_ir::{Access, ExprKind, Operator, Place, Statement, StatementKind, VariableId};
 use doall_parallel::choice::Reach;
 use doall_parallel::{Reducer, Reduction};
 
@@ -44,7 +44,7 @@ impl Region<'_, '_> {
         }
         if let Some(element) = subject.plan.sole_element(subject.program, reduction)
             && self.is_named_alike_outside(element)
-            && let Ok(subscripts) = self.subscripts(element)
+            && let Ok(subscripts) = self.scope.subscripts(element, &self.editor)
         {
             return self.sum_one_element(variable, &subscripts);
         }
@@ -75,22 +75,9 @@ impl Region<'_, '_> {
     /// Whether the text of an element means the same around the loop, and nothing asks for the bounds of its array.
     fn is_named_alike_outside(&self, element: &Place) -> bool {
         let (subject, mut inside) = (self.subject, self.subject.unit.within(self.subject.at).iter());
-        let is_plain = |name: String| !subject.may_see_bounds(element.variable, &name, &self.editor);
         !inside.any(|it| {
             matches!(it.kind, Written::Other) && it.span != it.last && it.span.to(it.last).contains(element.span)
-        }) && self.scope.name(element.variable).is_ok_and(is_plain)
-    }
-
-    /// The subscripts of an element of a plain array, as they are written.
-    fn subscripts(&self, element: &Place) -> Attempt<Vec<String>> {
-        // The subscripts keep their case, since they may hold macros.
-        let (code, name) = (self.editor.code(element.span)?.replace(' ', ""), self.scope.name(element.variable)?);
-        let list =
-            code.split_once('(').filter(|it| it.0.eq_ignore_ascii_case(&name)).and_then(|it| it.1.strip_suffix(')'));
-        let subscripts = Vec::from_iter(list.into_iter().flat_map(|it| it.split(',')).map(str::to_owned));
-        let is_plain = self.scope.program[element.variable].origin == Origin::Declared;
-        refuse_if(!is_plain || subscripts.len() != element.subscripts.len(), || "its subscripts are not plain".into())?;
-        Ok(subscripts)
+        }) && !subject.may_see_bounds(element.variable)
     }
 
     /// A sum into one element, SUIF's section 6.4: each thread's copy of the array has just that element.
@@ -143,7 +130,7 @@ impl Region<'_, '_> {
                 let allocation = vec![format!("allocate({found}({}))", bounds.join(", "))];
                 self.inner.declare(format!("logical, allocatable :: {found}{}", deferred_shape(rank)));
                 self.inner.opening.extend(self.scope.with_intrinsics(&["lbound", "ubound"], allocation));
-                flag = format!("{found}({})", self.subscripts(target)?.join(", "));
+                flag = format!("{found}({})", self.scope.subscripts(target, &self.editor)?.join(", "));
             }
             self.inner.open(format!("{found} = .false."));
             self.editor.surround(subject.unit, at, &[Line::Conditional(format!("{flag} = .true."))], &[])?;

@@ -54,6 +54,8 @@ pub(super) struct Region<'a, 's> {
     pub aliases: BTreeMap<VariableId, String>,
     /// The bytes that copies take on each thread's stack.
     pub stack: u64,
+    /// Whether each thread must get its iterations in their order.
+    pub needs_order: bool,
     last_flag: Option<String>,
 }
 
@@ -81,6 +83,7 @@ impl<'a, 's> Region<'a, 's> {
             entry_values: BTreeMap::new(),
             aliases: BTreeMap::new(),
             stack: 0,
+            needs_order: false,
             last_flag: None,
         };
         region.gather()?;
@@ -142,6 +145,9 @@ impl<'a, 's> Region<'a, 's> {
             Schedule::Cyclic(run) => _ = self.clauses.schedule.get_or_insert(format!("static, {run}")),
             Schedule::Collapsed(inner) => self.clauses.collapses = self.is_plain() && subject.holds_only(inner),
             _ => {}
+        }
+        if self.needs_order {
+            self.clauses.schedule.get_or_insert("static".into());
         }
     }
 

@@ -1,6 +1,6 @@
 //! A chosen loop, found in the text.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use doall_fortran::Loaded;
 use doall_fortran::outline::{Do, StatementKind, Unit};
@@ -12,8 +12,8 @@ use doall_parallel::Private;
 use doall_parallel::choice::Plan;
 
 use super::existing::Existing;
-use crate::scope::{Scope, object_of, places, unit_of, words};
-use crate::{Attempt, Editor, refuse, refuse_if};
+use crate::scope::{Scope, object_of, places, unit_of};
+use crate::{Attempt, refuse, refuse_if};
 
 pub(super) struct Subject<'a> {
     pub loaded: &'a Loaded,
@@ -126,10 +126,9 @@ impl<'a> Subject<'a> {
         areas
     }
 
-    /// Whether the loop could tell an array from a copy with other bounds, which has the name `name`.
-    pub(super) fn may_see_bounds(&self, variable: VariableId, name: &str, editor: &Editor<'_>) -> bool {
+    /// Whether the loop could tell an array from a copy with other bounds.
+    pub(super) fn may_see_bounds(&self, variable: VariableId) -> bool {
         let (program, places) = (self.program, self.places_in(self.area_of(variable)));
-        let sources = program.sources();
         let is_open = |place: &Place| match place.subscripts.last() {
             Some(Subscript::Range { first, last, .. }) => first.is_none() || last.is_none(),
             last => last.is_none(),
@@ -142,24 +141,15 @@ impl<'a> Subject<'a> {
                 .peekable();
             dummies.peek().is_some() && dummies.all(|(dummy, _)| program[dummy].shape == Shape::Explicit)
         };
-        // An inquiry may have become a constant. It then leaves only a mention that is no place, or a macro.
-        let is_named = |span: &Span| words(sources.text(*span)).next().is_some_and(|it| it.1 == name);
-        let names = self.scope().names;
-        let may_be_macro = |word: &str| {
-            const KEYWORDS: [&str; 13] =
-                ["do", "end", "enddo", "if", "then", "else", "elseif", "endif", "call", "continue", "and", "or", "not"];
-            word.starts_with(|it: char| !it.is_ascii_digit())
-                && !KEYWORDS.contains(&word)
-                && names.meaning(word).is_none()
-        };
-        let may_inquire = |span: Span| {
-            let code = editor.code(span).unwrap_or_else(|_| sources.text(span).to_owned());
-            let named = places.iter().map(|it| it.span).filter(|&it| span.contains(it)).filter(is_named);
-            words(&code).filter(|it| it.1 == name).count() > BTreeSet::from_iter(named.map(|it| it.start)).len()
-                || (self.loaded.files[span.file].preprocessed && words(&code).any(|it| may_be_macro(&it.1)))
-        };
         places.iter().any(|place| is_open(place) && !is_passed_without_bounds(place))
-            || self.unit.within(self.at).iter().map(|it| it.span).chain([self.span()]).any(may_inquire)
+            || self.inquires_of(self.at, variable)
+    }
+
+    /// Whether this loop or one inside it, by its position, asks for more than the type of a variable.
+    pub(super) fn inquires_of(&self, at: usize, variable: VariableId) -> bool {
+        let inquiries = &object_of(self.loaded, variable).inquiries;
+        let mut statements = self.unit.within(at).iter().chain([&self.unit.statements[at]]);
+        statements.any(|it| inquiries.iter().any(|&inquiry| it.span.to(it.last).contains(inquiry)))
     }
 
     /// Whether a variable is a dummy that an entry which leads to the loop may lack.

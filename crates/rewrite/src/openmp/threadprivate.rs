@@ -99,7 +99,7 @@ impl Item {
     }
 
     fn lines(&self, loaded: &Loaded, areas: &IdSet<AreaId>) -> Vec<Line> {
-        let is_local = areas.iter().any(|area| loaded.program.storage_of(area).frame().is_some());
+        let is_local = areas.iter().any(|area| loaded.program.frame_of(area).is_some());
         let is_unsaved = is_local && matches!(self, Item::Object(id) if !loaded.outline.object(*id).is_saved);
         let name = self.spelling(loaded);
         let save = is_unsaved.then(|| Line::Conditional(format!("save {name}")));

@@ -7,7 +7,7 @@ use super::transformations::constant_dimension;
 use crate::lower::link::{Effects, Use};
 use crate::lower::model::Ty;
 use crate::lower::storage::Facet;
-use crate::lower::values::{Extents, Operand, fold};
+use crate::lower::values::{Extents, Operand, OperandKind, fold};
 use crate::lower::{Failure, Lowered, Lowerer, Mode};
 
 /// What the number model says of a type, by the inquiry's name.
@@ -54,6 +54,9 @@ impl Lowerer<'_> {
         let Some(subject) = reference.given().next() else {
             return Ok(Operand::scalar(Expr::apply(Operator::Function(name), [], ty, span)));
         };
+        if model(name, subject.ty.stored(), span).is_none() {
+            reference.given().for_each(|argument| self.note_inquiry(argument, span));
+        }
         let entity = subject.object().map(|object| &self.entities[self.nodes[object.node].entity]);
         let has_status = entity.is_some_and(|it| it.is.pointer || it.is.allocatable);
         let is_vague = entity.is_some_and(|it| it.is_assumed_rank() || it.is.temporary && subject.ty == Ty::Unknown);
@@ -93,6 +96,16 @@ impl Lowerer<'_> {
             },
         };
         Ok(Operand::scalar(Expr { span, ..fold::convert(value, ty) }))
+    }
+
+    fn note_inquiry(&mut self, argument: &Operand, span: Span) {
+        let mut nodes = Vec::from_iter(argument.object().map(|object| object.node));
+        if let OperandKind::Value(value, _) = &argument.kind {
+            value.reads(&mut |place| nodes.push(self.leaves[place.variable].0));
+        }
+        for node in nodes {
+            self.entities[self.nodes[self.nodes[node].root].entity].inquiries.push(span);
+        }
     }
 
     /// An inquiry that only the running program can answer: from the state of its arguments, or from their types alone.
