@@ -75,11 +75,12 @@ impl ArraySummaries {
         let program = site.caller.program;
         let to = ArrayShape::of(program, at, place.variable);
         let is_sequence = program[dummy].shape == Shape::Explicit && to.origin(at, place).is_some();
-        let reachable =
-            || match is_sequence && (program[dummy].rank() > 0 || program[dummy].ty != program[place.variable].ty) {
-                true => to.within_bounds().piece(to.rank()).into(),
-                false => elements(program, at, place).into_set(),
-            };
+        let reachable = || match is_sequence
+            && (program[dummy].rank() > 0 || !program[dummy].has_elements_of(&program[place.variable]))
+        {
+            true => to.within_bounds().piece(to.rank()).into(),
+            false => elements(program, at, place).into_set(),
+        };
         let is_plain = |reshape: &Reshape| self.reshapes || reshape.is_identity() || program[dummy].rank() == 0;
         let reshape = (self.crosses_calls || program[dummy].rank() == 0)
             .then(|| self.reshape(site, at, dummy, place, to.clone()));
@@ -119,7 +120,7 @@ impl ArraySummaries {
         let program = site.caller.program;
         let entry = InClone::new(&self.values, program, site.callee.instance).at_entry();
         let mut from = ArrayShape::of(program, &entry, dummy).substitute(&mut |atom| at.callee_atom(site, atom));
-        let is_alike = has_same_elements(program[dummy].ty, program[place.variable].ty);
+        let is_alike = has_same_elements(&program[dummy], &program[place.variable]);
         if is_alike {
             from.element = to.element;
         } else if from.element.is_none() || to.element.is_none() {

@@ -185,7 +185,7 @@ impl ArraySummaries {
                 *set = substitute_may(set, |atom| kept(atom).map_or(Image::Same, Image::Value)).into_inexact();
             }
         };
-        for (_, sections) in summary.areas.iter_mut().filter(|entry| program.storage_of(entry.0).frame().is_none()) {
+        for (_, sections) in summary.areas.iter_mut().filter(|entry| program.frame_of(entry.0).is_none()) {
             let sections = Arc::make_mut(sections);
             [&mut sections.write, &mut sections.read, &mut sections.exposed].into_iter().for_each(unchanged);
         }

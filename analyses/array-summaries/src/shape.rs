@@ -1,7 +1,7 @@
 //! The bounds of arrays as symbolic values, and the elements that a place names.
 
 use doall_constraints::Builder;
-use doall_ir::{AreaId, Expr, Layout, Place, Program, Shape, Subscript, Type, VariableId};
+use doall_ir::{AreaId, Expr, Layout, Place, Program, Shape, Subscript, Variable, VariableId};
 use doall_symbolic::{Atom, Evaluator, Image, Poly};
 
 /// The bounds of one dimension, where they are known.
@@ -178,6 +178,6 @@ impl ArrayShape {
 }
 
 /// Whether a dummy's elements are its actual's, one for one.
-pub(crate) fn has_same_elements(dummy: Type, actual: Type) -> bool {
-    dummy.size() == actual.size() || matches!((dummy, actual), (Type::Character(None), Type::Character(_)))
+pub(crate) fn has_same_elements(dummy: &Variable, actual: &Variable) -> bool {
+    dummy.has_elements_of(actual) || dummy.ty.size().is_some_and(|size| Some(size) == actual.ty.size())
 }

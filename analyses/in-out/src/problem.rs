@@ -9,7 +9,7 @@ use doall_framework::{
 };
 use doall_ir::{
     Access, ActionKind, Actual, BlockId, Expr, ExprKind, LoopId, Operator, Place, Program, Shape, Statement,
-    StatementKind, Terminator, Type, VariableId,
+    StatementKind, Terminator, VariableId,
 };
 use doall_mod_ref::{ModRef, SideEffect};
 
@@ -72,10 +72,9 @@ fn doubtful_reads(statement: &Statement) -> Vec<&Place> {
 /// Whether a dummy is all of its actual, and nothing more.
 fn is_whole_actual(program: &Program, dummy: VariableId, actual: &Place) -> bool {
     let (dummy, variable) = (&program[dummy], &program[actual.variable]);
-    let takes_length = matches!((dummy.ty, variable.ty), (Type::Character(None), Type::Character(_)));
     actual.is_whole()
         && !variable.is_pointer
-        && (dummy.ty == variable.ty || takes_length)
+        && dummy.has_elements_of(variable)
         && (variable.rank(), dummy.rank()) == (0, 0)
         && dummy.shape == Shape::Explicit
 }

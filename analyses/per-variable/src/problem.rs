@@ -49,7 +49,7 @@ impl<D: Domain> PerVariableProblem<D> {
     fn binding(&self, site: &Site<'_>, dummy: VariableId, actual: &Place) -> Option<(ZoneId, ZoneId)> {
         let program = site.caller.program;
         let zones = self.tracking.zone_of(site.callee, dummy).zip(self.zone_of(site.caller, actual));
-        zones.filter(|_| program[dummy].ty == program[actual.variable].ty)
+        zones.filter(|_| program[dummy].has_elements_of(&program[actual.variable]))
     }
 
     /// The values that cross a call under their own names, from either side into the procedure `to`.

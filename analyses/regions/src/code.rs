@@ -151,7 +151,7 @@ impl Start {
             for (to, path) in onward {
                 let mut path = problem.then(arrival.clone(), &path);
                 if let Some(at) = open.iter().position(|other| other.0 == to) {
-                    path = problem.meet(cx, Join { region: self.region, at: to }, open.remove(at).1, &path);
+                    path = problem.meet(cx, Join::new(self.region, to), open.remove(at).1, &path);
                 }
                 open.push((to, path));
             }

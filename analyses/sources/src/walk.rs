@@ -151,11 +151,8 @@ impl<'a> Walker<'a> {
                 let domain = outcomes.as_ref().map_or(&state.domain, |it| &it[number]).clone();
                 let mut next = State { values, domain, guards: state.guards.clone() };
                 if let Some(other) = waiting.remove(&edge.to) {
-                    next = self.merged(
-                        Join { region: steps.region, at: Destination::Block(steps.all[edge.to].block) },
-                        next,
-                        other,
-                    );
+                    next =
+                        self.merged(Join::new(steps.region, Destination::Block(steps.all[edge.to].block)), next, other);
                 }
                 waiting.insert(edge.to, next);
             }

@@ -38,11 +38,19 @@ impl Point {
 
 /// Where paths meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub struct Join {
     /// The loop whose body the paths run through, or `None` for the procedure's body.
     pub region: Option<LoopId>,
     /// Where they lead. One run of the region arrives there at most once.
     pub at: Destination,
+}
+
+impl Join {
+    /// The meeting of a region's paths at a destination.
+    pub fn new(region: Option<LoopId>, at: Destination) -> Self {
+        Self { region, at }
+    }
 }
 
 /// A call, with one of its targets.

@@ -164,7 +164,9 @@ impl Zones {
 /// Whether every byte of an actual belongs to its dummy.
 fn covers(program: &Program, dummy: VariableId, actual: &Place) -> bool {
     let (dummy, variable) = (&program[dummy], &program[actual.variable]);
-    dummy.ty == variable.ty && dummy.rank() == variable.rank() && (dummy.rank() == 0 || dummy.shape != Shape::Explicit)
+    dummy.has_elements_of(variable)
+        && dummy.rank() == variable.rank()
+        && (dummy.rank() == 0 || dummy.shape != Shape::Explicit)
 }
 
 impl FromIterator<ZoneId> for Zones {

@@ -23,7 +23,7 @@ pub enum Type {
     Complex(u8),
     /// True or false.
     Logical(u8),
-    /// Text, with its length if that is a constant. A dummy with none takes its actual's.
+    /// Text, with its length if that is a constant.
     Character(Option<u32>),
     /// Data that is only ever moved whole, such as the components of a record that no statement names.
     Opaque,
@@ -173,6 +173,8 @@ pub struct Variable {
     pub is_volatile: bool,
     /// Whether it is a dummy that a call may leave out.
     pub is_optional: bool,
+    /// Whether it is text that, as a dummy, has the length of its actual.
+    pub takes_length: bool,
     /// The declared intent of a dummy.
     pub intent: Option<Intent>,
     /// Its values when the program starts.
@@ -200,6 +202,7 @@ impl Variable {
             is_target: false,
             is_volatile: false,
             is_optional: false,
+            takes_length: false,
             intent: None,
             initial: Vec::new(),
         }
@@ -208,6 +211,14 @@ impl Variable {
     /// The number of dimensions.
     pub fn rank(&self) -> usize {
         self.dimensions.len()
+    }
+
+    /// Whether an element of this dummy is one whole element of `actual`, and of its type.
+    pub fn has_elements_of(&self, actual: &Variable) -> bool {
+        match (self.ty, actual.ty) {
+            (Type::Character(None), Type::Character(_)) => self.takes_length,
+            (own, other) => own == other,
+        }
     }
 
     /// The number of elements, if it is a constant.

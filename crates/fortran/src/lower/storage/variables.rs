@@ -63,6 +63,8 @@ impl Lowerer<'_> {
         variable.is_target = holder.is_some() && is.target || is_cut && location.is_some();
         variable.is_volatile = is.volatile;
         variable.is_optional = is.optional && is.dummy && facet != Facet::Present;
+        let length = self.entities[id].written_length();
+        variable.takes_length = is_data && matches!(length, Some(Length::Assumed | Length::Deferred));
         variable.intent = intent.filter(|_| is_data && !variable.is_pointer);
         if is_data && node == root_node {
             variable.initial = std::mem::take(&mut self.entities[root].initial);
