@@ -1,7 +1,7 @@
 //! The bounds of arrays as symbolic values, and the elements that a place names.
 
 use doall_constraints::Builder;
-use doall_ir::{AreaId, Expr, Layout, Place, Program, Shape, Subscript, Variable, VariableId};
+use doall_ir::{AreaId, Expr, Layout, Place, Program, Subscript, Variable, VariableId};
 use doall_symbolic::{Atom, Evaluator, Image, Poly};
 
 /// The bounds of one dimension, where they are known.
@@ -42,7 +42,7 @@ impl ArrayShape {
         Self {
             dimensions: variable.dimensions.iter().map(bounds).collect(),
             element: variable.ty.size(),
-            is_open: variable.shape == Shape::Explicit && program[variable.storage].is_dummy(),
+            is_open: variable.is_open,
         }
     }
 

@@ -3,7 +3,7 @@
 use doall_array_summaries::{Hazard, Summary};
 use doall_constraints::{Builder, Conditions, Prover};
 use doall_framework::{Context, Site, Zones};
-use doall_ir::{Destination, Layout, LoopId, Program, Shape, ZoneId};
+use doall_ir::{Destination, Layout, LoopId, Program, ZoneId};
 use doall_mod_ref::SideEffect;
 use doall_sets::May;
 use doall_symbolic::{Atom, Evaluator, Poly};
@@ -73,8 +73,7 @@ impl Region<'_> {
 
 /// Whether a zone is a dummy array, which old programs index past its declared bound.
 fn is_open(program: &Program, zone: ZoneId) -> bool {
-    let area = program[zone].area;
-    program.storage_of(area).is_dummy() && program[program[area].variables[0]].shape == Shape::Explicit
+    program[program[program[zone].area].variables[0]].is_open
 }
 
 fn exit(exits: &[(Destination, Summary)], to: Destination) -> Vec<&Summary> {

@@ -8,7 +8,10 @@ mod trace;
 use doall_framework::{
     Analysis, Collected, Context, Describe, Fact, FlowInsensitive, Point, Result, Session, Site, Zones,
 };
-use doall_ir::{Access, ActionKind, BlockId, IdSet, ProcedureId, Program, Statement, StatementKind, Terminator};
+use doall_ir::{
+    Access, ActionKind, BlockId, Expr, IdSet, Place, ProcedureId, Program, Shape, Statement, StatementKind, Subscript,
+    Terminator,
+};
 
 pub use trace::{Sought, Trace, Use, find, find_in_callee};
 
@@ -110,6 +113,9 @@ impl FlowInsensitive for ModRef {
             StatementKind::Action(action) if matches!(action.kind, ActionKind::Allocate | ActionKind::Deallocate) => {
                 action.writes.iter().for_each(|place| effects.moved.add(cx.program, place.variable));
             }
+            StatementKind::Assign { target, value, .. } if may_copy_record(cx.program, target, value) => {
+                effects.moved.add(cx.program, target.variable);
+            }
             _ => {}
         }
     }
@@ -139,6 +145,19 @@ impl FlowInsensitive for ModRef {
         };
         self.union(effects, &call);
     }
+}
+
+/// Whether an assignment may be part of that of a whole record, which gives an allocatable component new storage.
+fn may_copy_record(program: &Program, target: &Place, value: &Expr) -> bool {
+    let component = &program[target.variable];
+    let is_whole = target.subscripts.first().is_none_or(|it| *it == Subscript::ALL);
+    let mut has_same_field = false;
+    if component.is_allocatable && component.shape == Shape::Deferred && component.field.is_some() && is_whole {
+        value.reads(&mut |source| {
+            has_same_field |= program[source.variable].field == component.field && source.span == value.span
+        });
+    }
+    has_same_field
 }
 
 impl Describe for Effects {

@@ -41,7 +41,9 @@ impl Flow {
             let is_used =
                 |area: AreaId| program[area].zones().any(|zone| used(id).iter().any(|it| it.contains(&program, zone)));
             let pairs = aliasing.pairs(id).flat_map(|(a, b)| [(a, b), (b, a)]);
-            pairs.filter(|&(area, other)| covered[area] && is_used(other)).map(|(area, _)| area).collect()
+            let paired = pairs.filter(|&(_, other)| is_used(other)).map(|(area, _)| area);
+            let dummies = program[id].dummies.iter().map(|&dummy| program.memory().area_of(dummy));
+            paired.chain(dummies.filter(|&area| aliasing.is_pointed_at(area))).filter(|&area| covered[area]).collect()
         };
         Ok(Self {
             is_busy: program.procedures().ids().map(is_busy).collect(),

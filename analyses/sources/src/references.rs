@@ -143,9 +143,7 @@ impl Walker<'_> {
         let is_open = self.cx.program[variable.storage].is_dummy() && dimension + 1 == variable.rank();
         match place.subscripts.get(dimension).unwrap_or(&Subscript::ALL) {
             Subscript::Index(index) => terms.equal(number, &terms.value(map, index)?),
-            all if *all == Subscript::ALL && is_write && !(is_open && variable.shape == Shape::Explicit) => {
-                Some(Atoms::universe(0))
-            }
+            all if *all == Subscript::ALL && is_write && !(is_open && variable.is_open) => Some(Atoms::universe(0)),
             Subscript::Range { first, last, step } => {
                 let or = |given: &Option<Box<Expr>>, other| given.as_ref().map_or(other, |it| terms.value(map, it));
                 let step = or(step, Some(1.into()))?.as_constant().filter(|&step| step != 0)?;
@@ -223,7 +221,8 @@ impl Walker<'_> {
             (program[variable].is_volatile || program[variable].pointer_dimensions > 0)
                 || program[area].variables.iter().any(overlaps)
                 || (is_paired && uses_globals)
-                || ((is_paired || program[area].is_indirect) && used.iter().any(clashes))
+                || ((is_paired || program[area].is_indirect || aliasing.is_pointed_at(area))
+                    && used.iter().any(clashes))
         };
         named.iter().copied().filter(is_shared).collect()
     }

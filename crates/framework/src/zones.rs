@@ -1,6 +1,6 @@
 //! Sets of zones, and how they cross a call.
 
-use doall_ir::{Actual, AreaId, IdSet, Place, ProcedureId, Program, Shape, VariableId, ZoneId};
+use doall_ir::{Actual, AreaId, IdSet, Place, ProcedureId, Program, VariableId, ZoneId};
 
 use crate::{Describe, Fact, Site};
 
@@ -35,9 +35,7 @@ impl Zones {
     /// Adds the zones of a place if it is a whole variable, and one that always means the same storage.
     pub fn add_covered(&mut self, program: &Program, place: &Place) {
         let variable = &program[place.variable];
-        // Old programs index past the bound of a dummy array, so its name does not cover all that it reaches.
-        let is_open = variable.rank() > 0 && variable.shape == Shape::Explicit && program[variable.storage].is_dummy();
-        if place.is_whole() && !variable.is_pointer && !is_open {
+        if place.is_whole() && !variable.is_pointer && !variable.is_open {
             self.add(program, place.variable);
         }
     }
@@ -164,9 +162,7 @@ impl Zones {
 /// Whether every byte of an actual belongs to its dummy.
 fn covers(program: &Program, dummy: VariableId, actual: &Place) -> bool {
     let (dummy, variable) = (&program[dummy], &program[actual.variable]);
-    dummy.has_elements_of(variable)
-        && dummy.rank() == variable.rank()
-        && (dummy.rank() == 0 || dummy.shape != Shape::Explicit)
+    dummy.has_elements_of(variable) && dummy.rank() == variable.rank() && !dummy.is_open
 }
 
 impl FromIterator<ZoneId> for Zones {

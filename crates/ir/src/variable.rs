@@ -173,6 +173,10 @@ pub struct Variable {
     pub is_volatile: bool,
     /// Whether it is a dummy that a call may leave out.
     pub is_optional: bool,
+    /// Whether it is a dummy array that may be indexed past its last bound, as old programs do.
+    pub is_open: bool,
+    /// Whether it is a named constant, or a part of one.
+    pub is_constant: bool,
     /// Whether it is text that, as a dummy, has the length of its actual.
     pub takes_length: bool,
     /// The declared intent of a dummy.
@@ -202,6 +206,8 @@ impl Variable {
             is_target: false,
             is_volatile: false,
             is_optional: false,
+            is_open: false,
+            is_constant: false,
             takes_length: false,
             intent: None,
             initial: Vec::new(),

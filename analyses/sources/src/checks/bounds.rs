@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use doall_ir::{Diagnostic, Origin, Severity, Shape};
+use doall_ir::{Diagnostic, Origin, Severity};
 use doall_symbolic::Names;
 
 use super::Checker;
@@ -40,9 +40,9 @@ impl Checker<'_> {
     /// Old programs write `(1)` for `(*)`. A write of a whole dimension is within its bounds, whatever they are.
     fn is_true_bound(&self, reference: &Reference, dimension: usize, side: usize) -> bool {
         let variable = &self.cx.program[reference.variable];
-        let is_open = self.cx.program[variable.storage].is_dummy() && variable.shape == Shape::Explicit;
         let is_one = variable.dimensions[dimension].upper.as_ref().and_then(|it| it.as_integer()) == Some(1);
         let is_whole = || reference.accesses().bounds(reference.depth() + dimension).lower.is_empty();
-        !(is_open && is_one && side == 1 && dimension + 1 == variable.rank()) && (reference.is_element || !is_whole())
+        !(variable.is_open && is_one && side == 1 && dimension + 1 == variable.rank())
+            && (reference.is_element || !is_whole())
     }
 }

@@ -63,6 +63,12 @@ impl Lowerer<'_> {
         variable.is_target = holder.is_some() && is.target || is_cut && location.is_some();
         variable.is_volatile = is.volatile;
         variable.is_optional = is.optional && is.dummy && facet != Facet::Present;
+        let outermost = &self.entities[root];
+        let is_sequence = outermost.rank > 0 && !outermost.is_deferred() && !outermost.is_assumed_shape();
+        variable.is_open = self.output.draft.storage[storage].is_dummy()
+            && variable.rank() > 0
+            && (shape == Shape::Explicit || is_sequence);
+        variable.is_constant = is.parameter;
         let length = self.entities[id].written_length();
         variable.takes_length = is_data && matches!(length, Some(Length::Assumed | Length::Deferred));
         variable.intent = intent.filter(|_| is_data && !variable.is_pointer);
