@@ -2,7 +2,9 @@
 
 use doall_fortran::Loaded;
 use doall_fortran::outline::{Names, Object, Unit};
-use doall_ir::{Access, Actual, Origin, Place, ProcedureId, Program, Span, Statement, StatementKind, Type, VariableId};
+use doall_ir::{
+    Access, Actual, Origin, Place, ProcedureId, Program, Span, Statement, StatementKind, Subscript, Type, VariableId,
+};
 
 use crate::{Attempt, Editor, Line, refuse, refuse_if};
 
@@ -104,7 +106,11 @@ impl<'a> Scope<'a> {
         let list =
             code.split_once('(').filter(|it| it.0.eq_ignore_ascii_case(&name)).and_then(|it| it.1.strip_suffix(')'));
         let subscripts = Vec::from_iter(list.into_iter().flat_map(|it| it.split(',')).map(str::to_owned));
-        let is_plain = self.program[element.variable].origin == Origin::Declared;
+        // What comes from a macro of the array's name starts where the element does.
+        let is_written =
+            |it: &Subscript| !matches!(it, Subscript::Index(index) if index.span.start == element.span.start);
+        let is_plain =
+            self.program[element.variable].origin == Origin::Declared && element.subscripts.iter().all(is_written);
         refuse_if(!is_plain || subscripts.len() != element.subscripts.len(), || "its subscripts are not plain".into())?;
         Ok(subscripts)
     }

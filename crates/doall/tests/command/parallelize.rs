@@ -168,6 +168,46 @@ end
 }
 
 #[test]
+fn loops_whose_new_lines_would_reach_the_wrong_data_are_refused() {
+    let source = "\
+#define STEP 1.0
+program refused
+  type state
+    real :: t, a(9)
+  end type
+  type(state) :: s
+  s%t = 0
+  do i = 1, 9
+    s%a(i) = s%t
+    s%t = s%t + 0.5
+  end do
+  t = 0
+  do i = 1, 9
+    s%a(i) = s%a(i) + t*STEP
+#undef STEP
+#define STEP 3.0
+    t = t + STEP
+  end do
+  call pass(0, 1.0)
+  call pass(9, t)
+  print *, s, t
+end
+subroutine pass(n, total)
+  call add(n, total)
+end
+subroutine add(n, total)
+  do i = 1, n
+    total = total + i
+  end do
+end
+";
+    let account = Folder::new().with("a.F90", source).doall("parallelize a.F90 --all -o out").expect(0).stderr;
+    for reason in ["would not reach its copy", "a macro is defined or undefined", "a constant for total"] {
+        assert!(account.contains(reason), "{account}");
+    }
+}
+
+#[test]
 fn the_choice_weighs_the_work() {
     let source = "\
 program choice

@@ -3,6 +3,7 @@
 //! The choice is the outermost loop that pays. A loop gives way to those inside it, through calls too, when they would
 //! save more: when it has too few iterations to share out, or its copies of arrays cost too much.
 
+mod dummies;
 mod footprint;
 mod held;
 mod threshold;
@@ -11,7 +12,7 @@ mod work;
 use std::collections::BTreeMap;
 
 use doall_framework::{Result, Session};
-use doall_ir::{AreaId, IdSet, IdVec, LoopId, Place, ProcedureId, Program, Type};
+use doall_ir::{AreaId, IdSet, IdVec, LoopId, Place, ProcedureId, Program, Type, VariableId};
 
 use crate::tester::Tester;
 use crate::{Formula, LoopVerdict, Parallelism, Reducer, Verdict, Verdicts};
@@ -154,6 +155,8 @@ pub struct Plan<'a> {
     pub may_be_nested: bool,
     /// The copied dummy arrays whose declared size cannot be trusted.
     pub reaches: Vec<(AreaId, Reach)>,
+    /// The dummies whose copies would be stored back, although a call may bind them to constants.
+    pub read_only: Vec<VariableId>,
     /// What the loops inside it should keep out of memory.
     pub held: Vec<Held>,
 }

@@ -27,6 +27,13 @@ fn uncommented(code: &str) -> &str {
     code.split(starts_comment).next().unwrap_or_default()
 }
 
+/// Whether a line is one of the directives that gfortran takes only directly before a DO.
+fn is_loop_hint(line: &str) -> bool {
+    let text = line.trim_start().get(1..).unwrap_or_default().to_ascii_lowercase();
+    let hint = text.strip_prefix("gcc$").unwrap_or_default().trim_start();
+    ["unroll", "ivdep", "vector", "novector"].iter().any(|it| hint.starts_with(it))
+}
+
 impl<'a> Page<'a> {
     pub(super) fn new(source: &'a SourceFile, info: &'a FileInfo) -> Self {
         Self { source, info }
@@ -178,7 +185,9 @@ impl<'a> Page<'a> {
         let previous = earlier.find(|line| !self.is_comment(line) && !line.starts_with('#'));
         let is_continued = !self.is_fixed() && previous.is_some_and(|line| uncommented(line).trim_end().ends_with('&'));
         refuse_if(is_continued || !matches!(before.trim(), "" | "0"), || "it starts on a continuation line".into())?;
-        Ok((self.source.line_start(number), self.render(lines, statement)))
+        let above = (1..number).rev().take_while(|&it| self.is_comment(self.source.line(it)));
+        let first = above.filter(|&it| is_loop_hint(self.source.line(it))).last().unwrap_or(number);
+        Ok((self.source.line_start(first), self.render(lines, statement)))
     }
 
     /// Where lines go that are to come just after a statement, and their text.

@@ -132,13 +132,18 @@ impl<'a> Existing<'a> {
         std::iter::once(declared.span.to(declared.end)).chain(callees)
     }
 
-    /// Refuses a loop whose code changes when OpenMP is switched on.
+    /// Refuses a loop whose code changes when OpenMP is switched on, or when a part of it is repeated elsewhere.
     pub(super) fn check_macros(&self, plan: &Plan<'_>) -> Attempt {
-        let asks = |text: Span| {
-            let mut lines = self.loaded.files[text.file].preprocessor_lines.iter();
-            lines.any(|&line| text.contains(line) && self.loaded.program.sources().text(line).contains("_OPENMP"))
+        let lines_in = |text: Span| {
+            let lines =
+                self.loaded.files[text.file].preprocessor_lines.iter().filter(move |&&line| text.contains(line));
+            lines.map(|&line| self.loaded.program.sources().text(line).trim_start_matches(['#', ' ', '\t']))
         };
-        refuse_if(self.texts(plan).any(asks), || "it has code that depends on _OPENMP".into())
+        let asks = self.texts(plan).flat_map(lines_in).any(|line| line.contains("_OPENMP"));
+        refuse_if(asks, || "it has code that depends on _OPENMP".into())?;
+        let redefines =
+            self.texts(plan).take(1).flat_map(lines_in).any(|it| it.starts_with("define") || it.starts_with("undef"));
+        refuse_if(redefines, || "a macro is defined or undefined inside it".into())
     }
 
     /// A warning, if other settings of the preprocessor would add code to a loop.

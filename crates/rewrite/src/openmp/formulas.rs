@@ -157,6 +157,9 @@ impl Region<'_, '_> {
         else {
             return refuse(format!("the statement that steps {name} cannot be repeated"));
         };
+        refuse_if(self.aliases.contains_key(&variable) && self.outer.always_associates, || {
+            format!("the statement that steps {name} would not reach its copy")
+        })?;
         let steps = self.scope.fresh(&format!("{name}_steps"));
         self.inner.declare(format!("integer(8) :: {steps}"));
         self.inner.open(format!("{steps} = 0"));

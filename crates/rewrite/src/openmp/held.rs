@@ -49,6 +49,9 @@ pub(super) fn write<'a>(subject: &Subject<'_>, held: &Held, mut editor: Editor<'
         refuse_if(!is_named_alike || subject.inquires_of(at, element.variable), || {
             format!("it could tell {name} from its copy")
         })?;
+        // No declaration may use a statement function.
+        let calls = |text: &String| text.as_bytes().windows(2).any(|it| it[0].is_ascii_alphanumeric() && it[1] == b'(');
+        refuse_if(subscripts.iter().any(calls), || format!("a subscript of {name} calls a function"))?;
         let bounds = Vec::from_iter(subscripts.iter().map(|it| format!("{it}:{it}"))).join(", ");
         let [original, own] = [&name, &copy].map(|array| format!("{array}({})", subscripts.join(", ")));
         scaffold.declare(format!("{} :: {copy}({bounds})", scope.type_like(element.variable, &name)?));

@@ -95,6 +95,12 @@ impl<'a, 's> Region<'a, 's> {
     fn gather(&mut self) -> Attempt {
         let (subject, verdict) = (self.subject, self.subject.plan.verdict);
         self.settle_header()?;
+        if let Some(&variable) = subject.plan.read_only.first() {
+            return refuse(format!(
+                "a call gives a constant for {}, which it would store to",
+                subject.program[variable].name
+            ));
+        }
         if subject.plan.may_be_nested {
             // A team of one still makes the copies, while the threads of the loop around it change the rest.
             if let Some(variable) = subject.overwritten() {
@@ -192,7 +198,7 @@ impl<'a, 's> Region<'a, 's> {
             return Ok(Vec::new());
         }
         let has_data = unit.within(subject.at).iter().any(|it| matches!(it.kind, StatementKind::Specification));
-        refuse_if(has_data, || "it holds a DATA statement".into())?;
+        refuse_if(has_data, || "it holds a declaration or a DATA statement".into())?;
         let is_concurrent = |at: usize| matches!(&unit.statements[at].kind, StatementKind::Do(it) if it.is_concurrent);
         let is_impure = !self.outer.uses.is_empty() || !self.inner.uses.is_empty();
         refuse_if(is_impure && unit.around(subject.at).any(is_concurrent), || "it stands in a DO CONCURRENT".into())?;

@@ -1,0 +1,127 @@
+//! What lies behind a dummy that a chosen loop copies: how much storage, and whether it can be written.
+
+use doall_constraints::{Builder, poly_of};
+use doall_ir::{Actual, Dimension, IdSet, Operator, Origin, Place, Program, Variable, VariableId};
+use doall_sets::Polyhedron;
+use doall_symbolic::Atom;
+
+use super::Reach;
+use crate::formula::Formulas;
+use crate::iterations::Iterations;
+use crate::presence::{is_readable, may_be_unallocated};
+use crate::tester::Tester;
+use crate::{Formula, LoopVerdict};
+
+/// How far a loop goes in the last dimension of a dummy array, unless the declared bound will do.
+///
+/// A copy that `meets_original`, by being filled from it, copied back or merged, must not be longer than the actual.
+/// So only a subscript that the loop is known to use can be its end.
+pub(super) fn reach(
+    tester: &Tester,
+    verdict: &LoopVerdict,
+    variable: VariableId,
+    meets_original: bool,
+) -> Option<Reach> {
+    let (program, area) = (&*tester.program, tester.program.memory().area_of(variable));
+    let declared = &program[variable];
+    let last = declared.dimensions.last().filter(|_| declared.is_open && declared.origin == Origin::Declared)?;
+    let (size, given) = declared.size().map(|size| (size, given_sizes(program, variable))).unwrap_or_default();
+    let is_short = has_false_bound(declared) || given.iter().any(|it| it.is_none_or(|it| it > size));
+    let is_long = meets_original && given.iter().flatten().any(|&it| it < size);
+    let (mut greatest, mut is_within, mut is_exact) = (Some(Vec::new()), last.upper.is_some(), true);
+    for clone in tester.clones(verdict.procedure, verdict.id) {
+        let Some(sections) = clone.sections(area) else { continue };
+        let (touched, dimension) = (sections.write.union(&sections.read), declared.rank() - 1);
+        let [_, upper] = clone.entry.bounds(variable, last);
+        let beyond = upper.map(|upper| Builder::default().less(&upper, &Atom::Dim(dimension as u32).into()));
+        is_within &=
+            beyond.is_some_and(|it| !clone.may_exist(&touched.set().intersect(&it.piece(declared.rank()).into())));
+        let swept = clone.sweep.may(&touched);
+        is_exact &= swept.is_exact();
+        let bounds = swept.set().pieces().iter().map(|piece| upper_bound(&clone, piece, dimension));
+        greatest = greatest.zip(bounds.collect::<Option<Vec<_>>>()).map(|(all, more)| [all, more].concat());
+    }
+    let mut distinct = Vec::new();
+    greatest.into_iter().flatten().for_each(|it| distinct.extend(Some(it).filter(|it| !distinct.contains(it))));
+    match distinct.into_iter().reduce(|a, b| Formula::binary(Operator::Max, a, b)) {
+        _ if is_within && !is_long => None,
+        Some(greatest) if is_exact || (is_short && !meets_original) => Some(Reach::UpTo(greatest)),
+        _ => (is_short || is_long).then_some(Reach::Unknown),
+    }
+}
+
+/// The sizes of the storage that calls give to a dummy, where these are known.
+fn given_sizes(program: &Program, dummy: VariableId) -> Vec<Option<u64>> {
+    let is_passed_on = |place: &Place| {
+        let frame = program[program[place.variable].storage].frame();
+        place.is_whole() && program[place.variable].is_open && frame.is_some_and(|it| !program.call_graph().is_open(it))
+    };
+    let size = |actual: &Actual| match actual {
+        Actual::Place(place) if place.is_whole() && !has_false_bound(&program[place.variable]) => {
+            program[place.variable].size()
+        }
+        _ => None,
+    };
+    origins(program, dummy, is_passed_on).into_iter().map(size).collect()
+}
+
+fn has_false_bound(variable: &Variable) -> bool {
+    let is_false =
+        |last: &Dimension| last.upper.is_none() || last.constant().is_some_and(|(lower, upper)| upper <= lower);
+    variable.is_open && variable.dimensions.last().is_some_and(is_false)
+}
+
+/// Whether a call may bind a dummy to a constant, which may lie in memory that cannot be written.
+pub(super) fn may_be_constant(program: &Program, dummy: VariableId) -> bool {
+    let is_dummy = |place: &Place| program[program[place.variable].storage].is_dummy();
+    origins(program, dummy, is_dummy).into_iter().any(|actual| match actual {
+        Actual::Place(place) => program[place.variable].is_constant,
+        Actual::Value(value) => {
+            let mut is_constant = true;
+            value.reads(&mut |place| is_constant &= program[place.variable].is_constant);
+            is_constant
+        }
+    })
+}
+
+/// The actuals of a dummy. One that `is_passed_on` is a dummy too, and gives way to its own.
+fn origins(program: &Program, dummy: VariableId, is_passed_on: impl Fn(&Place) -> bool) -> Vec<&Actual> {
+    let (mut origins, mut seen, mut pending) = (Vec::new(), IdSet::from_iter([dummy]), vec![dummy]);
+    while let Some(dummy) = pending.pop() {
+        let owner = program[program[dummy].storage].frame();
+        let calls = owner.into_iter().flat_map(|owner| program.call_graph().calls_to(owner));
+        let bindings = calls
+            .filter_map(|site| Some((program[site.caller].call_in(site.block)?.1, site.target)))
+            .flat_map(|(call, target)| call.bindings(&call.targets[target]));
+        for (_, actual) in bindings.filter(|binding| binding.0 == dummy) {
+            match actual {
+                Actual::Place(place) if is_passed_on(place) => {
+                    pending.extend(seen.insert(place.variable).then_some(place.variable));
+                }
+                _ => origins.push(actual),
+            }
+        }
+    }
+    origins
+}
+
+/// A bound on one subscript of the elements in a piece, from the variables where the loop is entered.
+fn upper_bound(clone: &Iterations<'_>, piece: &Polyhedron<Atom>, dimension: usize) -> Option<Formula> {
+    let (program, procedure) = (clone.cx.program, clone.cx.procedure);
+    let is_at_hand = |&it: &VariableId| is_readable(program, &procedure.loops[clone.id], it);
+    let inverse = clone.entry.inverse(procedure.variables.iter().copied().filter(is_at_hand));
+    let formulas = Formulas { program, procedure: clone.cx.id, id: clone.id, unknowns: &[] };
+    let formula = |bound: &doall_sets::Bound<Atom>| {
+        let may_be_absent = |atom: &Atom| {
+            formulas.variable(atom).is_some_and(|it| may_be_unallocated(program, &procedure.loops[clone.id], it))
+        };
+        let value = inverse.rewrite(&poly_of(&bound.numerator)?).filter(|it| !it.any(&mut { may_be_absent }))?;
+        let numerator = formulas.integer(&value)?;
+        Some(match bound.divisor {
+            1 => numerator,
+            divisor => Formula::binary(Operator::Divide, numerator, Formula::Integer(divisor)),
+        })
+    };
+    let bounds = doall_sets::Set::from(piece.clone()).bounds(dimension).upper;
+    bounds.iter().filter_map(formula).reduce(|a, b| Formula::binary(Operator::Min, a, b))
+}
