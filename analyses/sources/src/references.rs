@@ -31,11 +31,14 @@ impl Walker<'_> {
         let action = if let StatementKind::Action(action) = &statement.kind { Some(&action.kind) } else { None };
         let allocation =
             matches!(action, Some(ActionKind::Allocate | ActionKind::Deallocate)).then_some(Doubt::Allocation);
+        // An action that gives no result only hands data over, as the packing of an argument does.
+        let has_no_result = matches!(&statement.kind, StatementKind::Action(it)
+            if matches!(it.kind, ActionKind::Pure(_)) && it.writes.is_empty() && it.may_write.is_empty());
         self.part.statements.push(at);
         statement.accesses(|access| match access {
             Access::Read(place) if self.is_index(at, place.variable) => {}
             Access::Read(place) => {
-                let is_passed = matches!(action, Some(ActionKind::Absent(_))) && !place.is_element();
+                let is_passed = (has_no_result || matches!(action, Some(ActionKind::Absent(_)))) && !place.is_element();
                 let is_array = self.cx.program[place.variable].rank() > 0;
                 self.add(at, place, false, (is_passed && is_array).then_some(Doubt::Unseen), state);
             }

@@ -128,15 +128,16 @@ pub(crate) enum UpperBound {
     Open,
 }
 
-/// Attributes that no analysis can use (CONTIGUOUS, PROTECTED, DEFERRED and the like) are left out.
+/// Attributes that no analysis can use (PROTECTED, DEFERRED and the like) are left out.
 #[derive(Debug)]
 pub(crate) enum Attribute {
     Access(Access),
     Allocatable,
     Asynchronous,
     Automatic,
-    Bind,
+    Bind(Box<super::LanguageBinding>),
     Codimension,
+    Contiguous,
     Dimension(Shape),
     External,
     Intent(Intent),

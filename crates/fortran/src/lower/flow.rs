@@ -50,6 +50,8 @@ pub(super) struct Flow {
     pub entries: Vec<BlockId>,
     pub exits: Vec<Exit>,
     pub has_executed: bool,
+    /// Whether the current statement is in a WHERE.
+    pub is_masked: bool,
     /// How many statement functions the current statement has inlined.
     pub inlined: usize,
 }
@@ -76,6 +78,7 @@ impl Flow {
             entries: Vec::new(),
             exits: Vec::new(),
             has_executed: false,
+            is_masked: false,
             inlined: 0,
         };
         flow.current();

@@ -111,6 +111,8 @@ struct Lowerer<'a> {
     fields: FxHashMap<(EntityId, Facet), Field>,
     /// The components of the types that can be defined twice, by the names of the type and the component.
     sequence_components: FxHashMap<(Name, Name), EntityId>,
+    /// Components of two definitions that were taken for one type before the types of these could be compared.
+    unchecked_components: Vec<(EntityId, EntityId)>,
     links: Links,
 
     scope: ScopeId,
@@ -147,6 +149,7 @@ impl<'a> Lowerer<'a> {
             leaves: IdVec::new(),
             fields: FxHashMap::default(),
             sequence_components: FxHashMap::default(),
+            unchecked_components: Vec::new(),
             links: Links::default(),
             scope,
             mode: Mode::Constant,

@@ -67,19 +67,26 @@ pub(super) struct Attributes {
     /// `external` or `intrinsic`, if it is called as such although no declaration says that it is a procedure.
     pub called_as: Option<&'static str>,
     pub component: bool,
+    pub contiguous: bool,
     /// A dummy argument, or a function's result.
     pub dummy: bool,
     /// Whether a DATA statement names it.
     pub in_data: bool,
     pub intrinsic: bool,
+    /// Whether it ends a COMMON block with a last bound of 1, which subscripts may pass.
+    pub open_ended: bool,
     pub optional: bool,
     pub parameter: bool,
+    /// Whether it lies wherever a Cray pointer says.
+    pub pointee: bool,
     pub pointer: bool,
     /// Whether it is a component that only its module can name.
     pub private: bool,
     pub procedure: bool,
     pub result: bool,
     pub saved: bool,
+    /// Whether it is a pointer that some statement aims at a part of each element of an array.
+    pub scattered: bool,
     pub target: bool,
     pub temporary: bool,
     pub value: bool,
@@ -101,6 +108,8 @@ pub(super) struct Entity<'a> {
     pub initializer: Option<&'a ast::Initializer>,
     pub interface: Option<Interface<'a>>,
     pub pass: &'a ast::Pass,
+    /// Its name among the global procedures, if a PROCEDURE statement gives it a binding label.
+    pub label: Option<Name>,
     /// What it is, if every use of it has worst-case effects.
     pub unsupported: Option<&'static str>,
     /// The hidden dummy that passes the value of this local in, or out.
@@ -135,6 +144,7 @@ impl<'a> Entity<'a> {
             initializer: None,
             interface: None,
             pass: &ast::Pass::First,
+            label: None,
             unsupported: None,
             carrier: None,
             first_alike: None,

@@ -137,7 +137,9 @@ impl Lowerer<'_> {
             let value = match (name, array.object()) {
                 // The last dimension of an assumed-size array has a lower bound alone.
                 ("lbound", Some(object))
-                    if object.is_whole && this.constant_bounds(this.nodes[object.node].entity).is_none() =>
+                    if object.is_whole
+                        && !this.is_pointer_result(object)
+                        && this.constant_bounds(this.nodes[object.node].entity).is_none() =>
                 {
                     this.bound(object, at, Facet::Lower)?
                 }

@@ -57,6 +57,8 @@ enum Form {
     Pure,
     /// It also uses or changes state outside the variables.
     Stateful,
+    /// Likewise, and arithmetic elsewhere writes what it reads or obeys what it sets.
+    Environment,
     Halt,
     /// It involves other images.
     Images,
@@ -227,14 +229,19 @@ impl Lowerer<'_> {
                 }
                 array => array,
             },
-            Form::Null => Operand { kind: OperandKind::Null, ty, rank: 0, span },
+            Form::Null => {
+                let (ty, rank) = reference.given().next().map_or((ty, 0), |mold| (mold.ty, mold.rank));
+                Operand { kind: OperandKind::Null, ty, rank, span }
+            }
             Form::Address => self.address(&reference, ty.stored())?,
             Form::MoveAlloc => {
                 self.move_allocation(reference.at(0)?, reference.at(1)?)?;
                 reference.arguments[..2].fill(None);
                 return if reference.given().next().is_some() { self.with_effects(reference, ty) } else { Ok(None) };
             }
-            Form::Pure | Form::Stateful | Form::Halt | Form::Images => return self.with_effects(reference, ty),
+            Form::Pure | Form::Stateful | Form::Environment | Form::Halt | Form::Images => {
+                return self.with_effects(reference, ty);
+            }
             Form::Unknown => {
                 let arguments = reference.arguments.into_iter().flatten().map(Argument::of).collect();
                 return self.call(Callable::unknown(intrinsic.name), arguments, None, None, span).map(|()| None);
@@ -311,6 +318,9 @@ impl Lowerer<'_> {
         }
         if intrinsic.form == Form::Images {
             self.unsupported("a coarray")?;
+        }
+        if intrinsic.form == Form::Environment {
+            self.note_environment_use(intrinsic.name);
         }
         let kind = if matches!(intrinsic.form, Form::Pure | Form::MoveAlloc) {
             ActionKind::Pure

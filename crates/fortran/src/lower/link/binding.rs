@@ -1,8 +1,8 @@
 //! Binds the arguments of a call to the dummies of each of its targets.
 
 use doall_ir::{
-    ActionKind, Actual, Call, Diagnostic, Dimension, Expr, Place, ProcedureId, Shape, Span, StatementKind, Subscript,
-    Target, Type, VariableId,
+    ActionKind, Actual, Call, Diagnostic, Dimension, Expr, Intent, Place, ProcedureId, Shape, Span, StatementKind,
+    Subscript, Target, Type, VariableId,
 };
 
 use super::targets::all_routines;
@@ -21,6 +21,8 @@ pub(in crate::lower) struct BoundCall {
     targets: Vec<BoundTarget>,
     /// Worst-case effects, for arguments that cannot be bound.
     guard: Effects,
+    /// What the compiler's copies of arguments do.
+    copies: Vec<Effects>,
 }
 
 #[derive(Debug)]
@@ -55,6 +57,7 @@ impl Lowerer<'_> {
             name,
             written: Vec::new(),
             targets: Vec::new(),
+            copies: Vec::new(),
         };
         let mut slots = Vec::with_capacity(call.arguments.len());
         for argument in &call.arguments {
@@ -72,6 +75,7 @@ impl Lowerer<'_> {
                     position.and_then(|at| self.routines[routine].dummies[at]).zip(argument.value.as_ref())
                 {
                     self.check_argument(routine, dummy, actual);
+                    bound.copies.extend(self.copy_effects(&call.callable, dummy, actual));
                     let variable = self.bind_argument(&mut target, &mut bound.guard, dummy, actual)?;
                     slot.into_iter().for_each(|slot| target.dummies[slot] = variable);
                 }
@@ -119,7 +123,13 @@ impl Lowerer<'_> {
             (Ty::Record(_), Ty::Basic(_)) | (Ty::Basic(_), Ty::Record(_)) => false,
             _ => true,
         };
-        if !fits {
+        // The descriptors of an assumed-rank dummy are those of rank 1, and cannot stand for any others.
+        let declared = &self.entities[dummy];
+        let loses_descriptors = declared.is_assumed_rank()
+            && declared.is_deferred()
+            && declared.intent != Some(Intent::In)
+            && self.entities[self.nodes[object.node].entity].rank != declared.rank;
+        if !fits || loses_descriptors {
             self.guard_actual(guard, actual);
         }
         if fits && !matches!(actual.ty, Ty::Basic(_)) {
@@ -176,7 +186,7 @@ impl Lowerer<'_> {
                         .presence(&Operand::of_object(Object { is_whole: true, ..object.clone() }, actual.ty), false),
                     _ => self.presence(actual, is_deferred),
                 },
-                (Facet::Length, _) if !actual.ty.is_character() => continue,
+                (Facet::Length, _) if !actual.ty.is_character() || matches!(actual.kind, OperandKind::Null) => continue,
                 (Facet::Length, Some(object)) if self.descriptors(self.nodes[object.node].entity).contains(&facet) => {
                     target.hidden.push((variable, Actual::Place(self.place_within(object, object.node, facet))));
                     continue;
@@ -301,11 +311,13 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn expand_call(&mut self, call: BoundCall) -> Vec<StatementKind> {
-        let BoundCall { name, written: mut arguments, targets: bound, mut guard } = call;
+        let BoundCall { name, written: mut arguments, targets: bound, mut guard, copies } = call;
+        let mut before: Vec<_> = copies.into_iter().map(|copy| self.expand_effects(copy)).collect();
         let mut targets = Vec::with_capacity(bound.len());
         for BoundTarget { procedure, mut dummies, hidden, records } in bound {
             let mut leaves = Vec::new();
             for (root, actual) in records {
+                before.extend(self.kept_rest(root, &actual).map(StatementKind::Evaluate));
                 match self.bind_leaves(root, &actual) {
                     Some(bound) => leaves.extend(bound),
                     None => {
@@ -322,8 +334,20 @@ impl Lowerer<'_> {
             targets.push(Target::new(procedure, dummies));
         }
         targets.iter_mut().for_each(|target| target.dummies.resize(arguments.len(), None));
-        let guard = guard.action.touches_globals.then(|| self.expand_effects(guard));
-        guard.into_iter().chain([StatementKind::Call(Box::new(Call::new(name, arguments, targets)))]).collect()
+        before.extend(guard.action.touches_globals.then(|| self.expand_effects(guard)));
+        before.push(StatementKind::Call(Box::new(Call::new(name, arguments, targets))));
+        before
+    }
+
+    /// A read of the rest of an actual, if a dummy has only its parent's part of that. The old value of the other part
+    /// then outlives a callee that overwrites all of its dummy.
+    fn kept_rest(&mut self, root: NodeId, actual: &Object) -> Option<Expr> {
+        self.existing_leaf(root, Facet::Data)?;
+        let [dummy, own] = [root, actual.node].map(|node| self.nodes[node].entity);
+        let is_extended = self.stored_type(dummy).record().is_some_and(|it| !self.records[it].extensions.is_empty());
+        let loses_class = self.entities[own].is_polymorphic() && !self.entities[dummy].is_polymorphic();
+        (actual.parent.is_some() || (is_extended && loses_class))
+            .then(|| Expr::read(self.place_within(actual, actual.node, Facet::Data), Type::Opaque))
     }
 
     /// Binds a record leaf to leaf, if each leaf of the dummy has just one of the actual's to go with.
@@ -333,6 +357,9 @@ impl Lowerer<'_> {
         let ranks_agree = (dummy.rank, actual.rank()) == (1, 1);
         let mut bound = Vec::new();
         for (inner, outer, facet) in self.leaf_pairs(root, actual.node) {
+            if actual.parent.is_some_and(|parent| !self.lies_in_type(outer, actual, parent)) {
+                continue;
+            }
             let variable = self.leaf(inner, facet);
             let is_reshaped =
                 is_sequence && !ranks_agree && self.output.draft.variables[variable].shape == Shape::Deferred;

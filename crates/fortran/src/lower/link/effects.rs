@@ -35,6 +35,11 @@ impl Effects {
     pub(in crate::lower) fn new(kind: ActionKind) -> Self {
         Self { action: Action::new(kind), records: Vec::new(), reads_globals: false }
     }
+
+    /// Lets a call do all that absent code may, whatever its interface promises.
+    fn widen(&mut self, name: &str) {
+        (self.action.kind, self.action.touches_globals) = (ActionKind::Absent(name.to_owned()), true);
+    }
 }
 
 impl Lowerer<'_> {
@@ -58,12 +63,15 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    pub(in crate::lower) fn note_object(&mut self, effects: &mut Effects, object: Object, ty: Ty, usage: Use) {
+    pub(in crate::lower) fn note_object(&mut self, effects: &mut Effects, mut object: Object, ty: Ty, usage: Use) {
         if let Ty::Basic(ty) = ty {
+            if usage == Use::Write {
+                self.close_end(&mut object);
+            }
             return add(&mut effects.action, self.place(object), ty, usage);
         }
         self.leaf(object.node, Facet::Data);
-        let is_part = self.stored_type(self.nodes[object.node].entity) != ty;
+        let is_part = object.parent.is_some() || self.stored_type(self.nodes[object.node].entity) != ty;
         effects.records.push((object, if is_part && usage == Use::Write { Use::MayWrite } else { usage }));
     }
 
@@ -125,14 +133,23 @@ impl Lowerer<'_> {
             let usage = match (described, interface.zip(dummy)) {
                 (Some(described), _) => described_usage(described, position.unwrap_or(at) + 1),
                 _ if is_intrinsic => Some(Use::Read),
+                // Even a PURE procedure may write through the pointers in its own copy of a record.
+                (_, Some((_, dummy))) if self.entities[dummy].is.value && self.may_hold_pointers(actual.ty) => {
+                    Some(Use::Update)
+                }
                 (_, Some((interface, dummy))) if self.is_input(interface, dummy) => Some(Use::Read),
                 (_, Some((_, dummy))) if self.entities[dummy].intent == Some(Intent::Out) => Some(Use::MayWrite),
                 _ => Some(Use::Update),
             };
             self.links.has_lent_data |= !is_pure && !is_intrinsic && self.may_be_kept(actual);
             // An external procedure with no interface cannot have allocatable or pointer dummies.
-            let is_deferred =
-                dummy.map_or(callees.contains(&Callee::Unknown), |dummy| self.entities[dummy].is_deferred());
+            let is = dummy.map(|dummy| self.entities[dummy].is);
+            let is_deferred = is.map_or(callees.contains(&Callee::Unknown), |is| is.pointer || is.allocatable);
+            // MOVE_ALLOC may take the data of a target to another name, and the pointers at it follow.
+            let is_movable = |object: &Object| self.is_allocatable(object) && self.may_be_aliased(object.node);
+            if is_pure && is_deferred && usage != Some(Use::Read) && actual.object().is_some_and(is_movable) {
+                effects.widen(&call.callable.name);
+            }
             usage.into_iter().for_each(|usage| {
                 self.note_actual(&mut effects, actual, usage, dummy.filter(|_| !is_intrinsic), is_deferred)
             });
@@ -140,8 +157,7 @@ impl Lowerer<'_> {
         if let Some(object) = call.result.as_ref().and_then(Operand::object) {
             let is_pointer = self.entities[self.nodes[object.node].entity].is.pointer;
             if is_pointer {
-                (effects.action.kind, effects.action.touches_globals) =
-                    (ActionKind::Absent(call.callable.name.to_string()), true);
+                effects.widen(&call.callable.name);
             }
             self.note_descriptors(&mut effects, object, Use::Write);
             let ty = self.stored_type(self.nodes[object.node].entity);

@@ -1,7 +1,9 @@
 //! Fills the placeholders that bodies leave, once all of them are lowered.
 
 mod binding;
+mod copies;
 mod effects;
+mod environment;
 mod finish;
 mod records;
 mod targets;
@@ -9,8 +11,8 @@ mod targets;
 use std::collections::BTreeMap;
 
 use doall_ir::{
-    Action, ActionKind, BlockId, Expr, IdVec, Origin, Place, ProcedureId, Span, Statement, StatementId, StatementKind,
-    Terminator,
+    Action, ActionKind, BlockId, Expr, IdVec, Origin, Place, Procedure, ProcedureId, Span, Statement, StatementId,
+    StatementKind, Terminator,
 };
 use rayon::prelude::*;
 
@@ -22,6 +24,7 @@ use super::values::{Argument, Callable, Callee, Operand};
 use crate::ast::Name;
 use binding::BoundCall;
 pub(super) use effects::{Effects, Use};
+use environment::EnvironmentUse;
 use finish::Expansions;
 
 /// What a placeholder stands for.
@@ -80,10 +83,27 @@ pub(super) struct Links {
     pub has_lost_calls: bool,
     /// Whether unknown code may reach data that is not global, by a pointer that it keeps or an internal procedure.
     pub has_lent_data: bool,
+    /// The references to intrinsics that make the floating-point state of a thread matter.
+    environment_uses: Vec<EnvironmentUse>,
     /// The array that stands for a scalar and all the storage after it.
     open_views: BTreeMap<EntityId, EntityId>,
     /// The first call of each absent procedure.
     absent: BTreeMap<Name, Span>,
+}
+
+/// The block where an iteration of each loop starts, with the loop's first statement.
+fn loop_starts(procedure: &Procedure) -> Vec<(BlockId, Span)> {
+    let starts = procedure.loops.values().iter().map(|each| match procedure.blocks[each.header].terminator {
+        Terminator::Iterate { body, .. } => (body, each.span),
+        _ => (each.header, each.span),
+    });
+    starts.collect()
+}
+
+fn prepend(procedure: &mut Procedure, block: BlockId, kind: StatementKind, span: Span) -> StatementId {
+    let statement = procedure.statements.push(Statement { kind, span });
+    procedure.blocks[block].statements.insert(0, statement);
+    statement
 }
 
 impl Lowerer<'_> {
@@ -92,6 +112,7 @@ impl Lowerer<'_> {
         self.guard_distrusted();
         let mut pending = std::mem::take(&mut self.links.pending);
         let targets = self.find_targets(&pending);
+        self.guard_environment(&targets, &pending);
         self.links.has_lent_data |= targets.escaped.iter().any(|&id| self.output.draft.procedures[id].host.is_some());
         for (procedure, _, item) in &mut pending {
             match item {
@@ -130,15 +151,8 @@ impl Lowerer<'_> {
                 continue;
             }
             let procedure = &mut self.output.draft.procedures[id];
-            let loops = procedure.loops.values().iter().map(|each| match procedure.blocks[each.header].terminator {
-                Terminator::Iterate { body, .. } => (body, each.span),
-                _ => (each.header, each.span),
-            });
-            for (block, span) in loops.chain([(procedure.entry(), procedure.span)]).collect::<Vec<_>>() {
-                let statement = procedure
-                    .statements
-                    .push(Statement { kind: StatementKind::Evaluate(Expr::integer(0, span)), span });
-                procedure.blocks[block].statements.insert(0, statement);
+            for (block, span) in loop_starts(procedure).into_iter().chain([(procedure.entry(), procedure.span)]) {
+                let statement = prepend(procedure, block, StatementKind::Evaluate(Expr::integer(0, span)), span);
                 self.links.pending.push((id, statement, Pending::Anything("a procedure that is not fully understood")));
             }
         }

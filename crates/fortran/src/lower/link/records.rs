@@ -142,10 +142,7 @@ impl Lowerer<'_> {
     ) -> Vec<StatementKind> {
         let mut pairs = self.leaf_pairs(target.node, source.node);
         if let Some(only) = only {
-            let top_component =
-                |node| self.path(node).take_while(|&it| it != target.node).last().map(|it| self.nodes[it].entity);
-            pairs
-                .retain(|&(node, ..)| top_component(node).is_none_or(|it| self.records[only].components.contains(&it)));
+            pairs.retain(|&(node, ..)| self.lies_in_type(node, target, only));
         }
         pairs.sort_by_key(|&(.., facet)| facet == Facet::Data);
         let mut statements = Vec::new();

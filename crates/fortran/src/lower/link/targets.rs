@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use doall_ir::{ProcedureId, StatementId};
+use doall_ir::{IdSet, IdVec, ProcedureId, StatementId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Pending, PendingCall};
@@ -44,6 +44,19 @@ impl Targets {
             self.has_changed |= self.held.entry(holder).or_default().insert(callee);
         }
     }
+}
+
+pub(super) type Callees = IdVec<ProcedureId, Vec<ProcedureId>>;
+
+/// Some procedures, and all that they may call at any depth.
+pub(super) fn reached(callees: &Callees, mut pending: Vec<ProcedureId>) -> IdSet<ProcedureId> {
+    let mut reached = IdSet::new();
+    while let Some(next) = pending.pop() {
+        if reached.insert(next) {
+            pending.extend(&callees[next]);
+        }
+    }
+    reached
 }
 
 /// The routines among callees, if there are some and nothing else.
@@ -95,7 +108,44 @@ impl Lowerer<'_> {
         if targets.has_changed {
             self.settle(&calls, &mut targets);
         }
+        self.hide_outer_instances(pending, &mut targets);
+        if targets.has_changed {
+            self.settle(&calls, &mut targets);
+        }
         targets
+    }
+
+    /// The procedures that each one's calls may reach directly.
+    pub(super) fn direct_callees(&self, targets: &Targets, pending: &[(ProcedureId, StatementId, Pending)]) -> Callees {
+        let mut callees = self.bodies.map(|_| Vec::new());
+        for (caller, _, item) in pending {
+            if let Pending::Call(call) = item {
+                callees[*caller].extend(targets.of(&call.callable.callees).iter().filter_map(|it| self.body_of(it)));
+            }
+        }
+        callees
+    }
+
+    fn body_of(&self, callee: &Callee) -> Option<ProcedureId> {
+        if let Callee::Routine(routine) = callee { self.routines[*routine].procedure } else { None }
+    }
+
+    /// An internal procedure that is passed on keeps the locals of the call of its host that passed it. The program
+    /// representation can name only those of the latest call, so where the host is recursive the callee is unknown.
+    fn hide_outer_instances(&self, pending: &[(ProcedureId, StatementId, Pending)], targets: &mut Targets) {
+        let host_of = |callee| self.output.draft.procedures[self.body_of(callee)?].host;
+        let held = targets.held.iter().flat_map(|(&holder, all)| all.iter().map(move |callee| (holder, callee)));
+        let hosted: Vec<_> = held.filter_map(|(holder, callee)| Some((holder, host_of(callee)?))).collect();
+        if hosted.is_empty() {
+            return;
+        }
+        let callees = self.direct_callees(targets, pending);
+        let mut is_recursive = FxHashMap::default();
+        for (holder, host) in hosted {
+            if *is_recursive.entry(host).or_insert_with(|| reached(&callees, callees[host].clone()).contains(host)) {
+                targets.add(holder, &[Callee::Unknown]);
+            }
+        }
     }
 
     fn export_visible(&mut self) {

@@ -7,7 +7,7 @@ use crate::ast::{self, Attribute, Declaration, StatementKind};
 use crate::lower::Lowerer;
 use crate::lower::model::{EntityId, Interface, Lazy, Ty};
 use crate::lower::statements::inner_blocks;
-use crate::lower::storage::base_name;
+use crate::lower::storage::{INITIAL_TARGET, base_name};
 
 impl<'a> Lowerer<'a> {
     /// Declares, in the current scope, all that the statements of a block declare.
@@ -18,7 +18,13 @@ impl<'a> Lowerer<'a> {
         self.declare_uses(&uses.collect::<Vec<_>>());
         // Whose variable a VOLATILE statement means is known only after the others.
         declarations.sort_by_key(|it| matches!(it, Declaration::Entities(it) if is_volatile_statement(it)));
+        let outer = std::mem::take(&mut self.unchecked_components);
         declarations.into_iter().for_each(|declaration| self.declare(declaration));
+        for (first, second) in std::mem::replace(&mut self.unchecked_components, outer) {
+            if self.type_of(first) != self.type_of(second) {
+                self.distrust();
+            }
+        }
     }
 
     fn declare(&mut self, declaration: &'a Declaration) {
@@ -103,11 +109,13 @@ impl<'a> Lowerer<'a> {
         for attribute in &entities.attributes {
             let entity = &mut self.entities[id];
             match attribute {
-                Attribute::Access(_) | Attribute::Bind | Attribute::TypeParameter => {}
+                Attribute::Access(_) | Attribute::TypeParameter => {}
                 Attribute::Allocatable => entity.is.allocatable = true,
                 Attribute::Asynchronous | Attribute::Volatile => entity.is.volatile = true,
                 Attribute::Automatic => entity.is.automatic = true,
+                Attribute::Bind(binding) => self.entities[id].label = self.binding_label(binding),
                 Attribute::Codimension => entity.unsupported = Some("a coarray"),
+                Attribute::Contiguous => entity.is.contiguous = true,
                 Attribute::Dimension(shape) if entity.shape.is_none() => self.set_shape(id, shape),
                 Attribute::Dimension(_) => {}
                 Attribute::External => entity.is.procedure = true,
@@ -135,7 +143,7 @@ impl<'a> Lowerer<'a> {
         if let Some(ast::Initializer::Target(target)) = entity.initializer
             && base_name(target).is_none_or(|name| name != "null")
         {
-            entity.unsupported = Some("a pointer with an initial target");
+            entity.unsupported = Some(INITIAL_TARGET);
         }
     }
 
@@ -186,6 +194,7 @@ impl<'a> Lowerer<'a> {
         if self.entities[address].type_spec.is_none() {
             self.entities[address].ty = Lazy::Known(Ty::Basic(Type::Integer(8)));
         }
+        self.entities[pointee].is.pointee = true;
         self.entities[pointee].unsupported = Some("a Cray pointer");
     }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Specific;
 use crate::ast::{self, Binding};
 use crate::lower::Lowerer;
-use crate::lower::model::{Entity, EntityId, Lazy, Record, RecordId, Ty};
+use crate::lower::model::{Entity, EntityId, Interface, Lazy, Record, RecordId, Ty};
 
 /// A specific binding of a type.
 pub(in crate::lower) struct Bound<'a> {
@@ -39,17 +39,44 @@ impl<'a> Lowerer<'a> {
         let is_alike = |other: &ast::TypeDefinition| {
             other.sequence && other.name.name == definition.name.name && text(other) == text(definition)
         };
-        let earlier = self.records.iter().find(|(_, other)| definition.sequence && is_alike(other.definition))?.0;
+        let alike = self.records.iter().filter(|(_, other)| definition.sequence && is_alike(other.definition));
+        let alike: Vec<_> = alike.map(|(earlier, _)| earlier).collect();
+        alike.first()?;
         let candidate = self.new_record(definition);
-        let pairs: Vec<_> =
-            self.records[earlier].components.iter().copied().zip(self.records[candidate].components.clone()).collect();
-        // The type's own name must be known while the types of its components are worked out.
-        self.scopes[self.scope].types.insert(definition.name.name.clone(), Ty::Record(earlier));
-        let agree = pairs.into_iter().all(|(first, second)| {
-            self.entities[first].is.pointer && self.entities[second].is.pointer
-                || self.type_of(first) == self.type_of(second) && self.bounds_of(first) == self.bounds_of(second)
-        });
-        Some(if agree { earlier } else { candidate })
+        for earlier in alike {
+            let [first, second] = [earlier, candidate].map(|record| self.records[record].components.clone());
+            let mut pairs: Vec<_> = first.into_iter().zip(second).collect();
+            if pairs.iter().all(|&(first, second)| self.components_agree(first, second)) {
+                pairs.retain(|&(first, _)| self.later_type(first).is_some());
+                self.unchecked_components.extend(pairs);
+                return Some(earlier);
+            }
+        }
+        Some(candidate)
+    }
+
+    /// The name of a component's type, if that may be defined after it.
+    fn later_type(&self, component: EntityId) -> Option<&'a ast::Name> {
+        let entity = &self.entities[component];
+        match entity.type_spec {
+            Some(ast::TypeSpec::Derived { name, .. }) if entity.is_deferred() => Some(&name.name),
+            _ => None,
+        }
+    }
+
+    /// Whether one component can stand for another, as far as that can be told before later types are defined.
+    fn components_agree(&mut self, first: EntityId, second: EntityId) -> bool {
+        let form = |id| {
+            let it: &Entity<'_> = &self.entities[id];
+            let is = [it.is.pointer, it.is.allocatable, it.is.procedure, it.is.contiguous, it.is_polymorphic()];
+            let interface = if let Some(Interface::Named(name)) = it.interface { Some(&name.name) } else { None };
+            (is, it.rank, interface, it.initializer.is_some(), it.unsupported, self.later_type(id))
+        };
+        form(first) == form(second)
+            && (self.later_type(first).is_some()
+                || self.stored_type(first) == self.stored_type(second)
+                    && self.bounds_of(first) == self.bounds_of(second)
+                    && self.constant_of(first) == self.constant_of(second))
     }
 
     fn new_record(&mut self, definition: &'a ast::TypeDefinition) -> RecordId {
@@ -143,6 +170,14 @@ impl<'a> Lowerer<'a> {
             next += 1;
         }
         found
+    }
+
+    /// Whether data of a type may hold a pointer.
+    pub(in crate::lower) fn may_hold_pointers(&mut self, ty: Ty) -> bool {
+        let Ty::Record(record) = ty else { return ty == Ty::Unknown };
+        let types: Vec<_> = self.family(record).into_iter().flat_map(|it| self.types_within(it, false)).collect();
+        let mut components = types.into_iter().flat_map(|it| &self.records[it].components);
+        components.any(|&it| self.entities[it].is.pointer) || self.holds_absent_type(ty)
     }
 
     pub(in crate::lower) fn component_named(&self, record: RecordId, name: &str) -> Option<EntityId> {

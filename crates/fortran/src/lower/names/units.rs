@@ -6,6 +6,7 @@ use super::{Home, Scope, ScopeId, Symbol};
 use crate::ast::{self, Name, Prefix, StatementKind, UnitKind};
 use crate::lower::model::{Body, Entity, EntityId, Interface, Lazy, Routine, RoutineId, Ty};
 use crate::lower::statements::walk;
+use crate::lower::values::fold;
 use crate::lower::{Lowerer, Mode};
 use crate::{Directive, ProcedureInfo};
 
@@ -115,8 +116,9 @@ impl<'a> Lowerer<'a> {
             associations: Vec::new(),
         });
         self.inside(scope, Mode::Constant, |this| {
+            let mut signatures = Vec::new();
             if let Some(signature) = signature_of(header) {
-                this.declare_entries(id, header, &name, signature);
+                signatures = this.declare_entries(id, header, &name, signature);
             } else if matches!(unit.kind, UnitKind::ModuleProcedure) {
                 this.declaration_error(
                     name.span,
@@ -127,6 +129,12 @@ impl<'a> Lowerer<'a> {
                 this.declare_block(&header.specification);
             }
             this.declare_contents(unit);
+            for (routine, signature) in this.bodies[id].routines.clone().into_iter().zip(signatures) {
+                this.apply_label(routine, signature);
+                if parent.is_none() || signature.binding.is_some() || has_prefix(header, Prefix::Module) {
+                    this.globals.entry(this.routines[routine].linkage.clone()).or_default().push(routine);
+                }
+            }
             this.add_hidden_dummies(id);
             this.declare_contained(unit);
         });
@@ -139,13 +147,14 @@ impl<'a> Lowerer<'a> {
         self.interface_units_of(parent?).find(|body| body.name.as_ref().is_some_and(|it| it.name == name.name))
     }
 
+    /// Declares the routines of a procedure, and returns their signatures.
     fn declare_entries(
         &mut self,
         id: ProcedureId,
         header: &'a ast::Unit,
         name: &ast::Identifier,
         first: &'a ast::Signature,
-    ) {
+    ) -> Vec<&'a ast::Signature> {
         let unit = self.bodies[id].unit;
         let mut entries = vec![(name, first)];
         for block in [&unit.specification, &unit.body] {
@@ -156,17 +165,33 @@ impl<'a> Lowerer<'a> {
             });
         }
         let is_external = self.scopes[self.scope].parent.is_none();
-        for (number, (name, signature)) in entries.into_iter().enumerate() {
+        for (number, &(name, signature)) in entries.iter().enumerate() {
             let routine = self.declare_routine(header, name, signature, Some(id));
             self.routines[routine].entry = number as i64;
             self.bodies[id].routines.push(routine);
-            if is_external || signature.binding.is_some() || has_prefix(header, Prefix::Module) {
-                self.globals.entry(self.routines[routine].linkage.clone()).or_default().push(routine);
-            }
             self.output.draft.procedures[id].is_exported |= signature.binding.is_some();
             if is_external {
                 self.scopes[self.scope].names.entry(name.name.clone()).or_insert(Symbol::Routine(routine));
             }
+        }
+        entries.into_iter().map(|(_, signature)| signature).collect()
+    }
+
+    /// Gives a routine its binding label, which may name constants that the routine itself declares.
+    fn apply_label(&mut self, routine: RoutineId, signature: &'a ast::Signature) {
+        if let Some(label) = signature.binding.as_ref().and_then(|binding| self.binding_label(binding)) {
+            self.routines[routine].linkage = label;
+        }
+    }
+
+    /// The label that a binding gives, if any. One whose value is not known matches no other.
+    pub(super) fn binding_label(&mut self, binding: &'a ast::LanguageBinding) -> Option<Name> {
+        let written = binding.name.as_ref()?;
+        let value = self.inside(self.scope, Mode::Constant, |this| this.expression(written)).ok();
+        match value.as_ref().and_then(fold::as_text).map(str::trim) {
+            Some("") => None,
+            Some(label) => Some(Name::new(label)),
+            None => Some(format!("the procedure labelled at {}", self.sources.locate(written.span)).into()),
         }
     }
 
@@ -191,15 +216,9 @@ impl<'a> Lowerer<'a> {
             self.entities[result].is.result = true;
             self.entities[result].type_spec = signature.result_type.as_ref().or(self.entities[result].type_spec);
         }
-        let label = signature.binding.as_ref().and_then(|binding| binding.name.as_ref());
         let module = self.scope_chain(self.scope).last().map(|outermost| &outermost.home);
-        let linkage = match (label.map(|label| &label.kind), module) {
-            (Some(ast::ExprKind::Character { text: label, .. }), _) if !label.trim().is_empty() => {
-                Name::new(label.trim())
-            }
-            (_, Some(Home::Static(module))) if has_prefix(unit, Prefix::Module) => {
-                format!("{module}:{}", name.name).into()
-            }
+        let linkage = match module {
+            Some(Home::Static(module)) if has_prefix(unit, Prefix::Module) => format!("{module}:{}", name.name).into(),
             _ => name.name.clone(),
         };
         self.routines.push(Routine {
@@ -222,6 +241,7 @@ impl<'a> Lowerer<'a> {
         let routine = self.inside(scope, Mode::Constant, |this| {
             let routine = this.declare_routine(unit, name, signature, None);
             this.declare_block(&unit.specification);
+            this.apply_label(routine, signature);
             routine
         });
         let entity = self.local(&name.name, name.span);

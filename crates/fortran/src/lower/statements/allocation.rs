@@ -169,7 +169,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A condition that holds if `certain` does, and perhaps otherwise.
-    pub(super) fn by_chance(&mut self, certain: &Expr) -> Lowered<Expr> {
+    pub(in crate::lower) fn by_chance(&mut self, certain: &Expr) -> Lowered<Expr> {
         let chance = self.scalar_temporary("done", Type::LOGICAL, certain.span)?;
         let mut effects = Effects::new(ActionKind::Pure("allocate".to_owned()));
         (effects.action.reads, effects.action.writes) = (vec![certain.clone()], vec![chance.clone()]);

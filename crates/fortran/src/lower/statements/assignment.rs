@@ -49,8 +49,24 @@ impl<'a> Lowerer<'a> {
         let span = target.span;
         // The procedure gets the right side as if it were in parentheses.
         let may_overlap = target.object().zip(value.object()).is_some_and(|(a, b)| self.may_overlap(a, b));
-        let value = if may_overlap || value.ty.record().is_none() { self.detached(value)? } else { value };
+        let value = if self.has_identity(&value) && self.may_use_identity(&callable) {
+            // gfortran passes the variable itself unless it sees an overlap, so both must be allowed for.
+            if may_overlap {
+                self.stored(value.clone())?;
+            }
+            value
+        } else if may_overlap || value.ty.record().is_none() {
+            self.detached(value)?
+        } else {
+            value
+        };
         self.call(callable, vec![Argument::of(target), Argument::of(value)], None, None, span)
+    }
+
+    /// Whether a defined assignment may take more from its right side than the value.
+    fn may_use_identity(&self, callable: &Callable) -> bool {
+        let dummy = callable.interface.and_then(|interface| *self.routines[interface].dummies.get(1)?);
+        dummy.map(|dummy| &self.entities[dummy]).is_none_or(|it| it.is.target || it.is_deferred())
     }
 
     pub(super) fn may_overlap(&self, first: &Object, second: &Object) -> bool {
@@ -62,8 +78,7 @@ impl<'a> Lowerer<'a> {
         if is_intrinsic(target.ty, value.ty) && (value.rank == 0 || value.rank == target.rank) {
             return None;
         }
-        let is_allocatable =
-            target.object().is_some_and(|it| it.is_whole && self.entities[self.nodes[it.node].entity].is.allocatable);
+        let is_allocatable = target.object().is_some_and(|it| self.is_allocatable(it));
         let is_plain = matches!(target.ty, Ty::Basic(_)) && !is_allocatable && self.is_from_absent_module(value);
         let is_unknown = (target.ty == Ty::Unknown || value.ty == Ty::Unknown) && !is_plain;
         self.defined_procedure(ASSIGNMENT, &[target.clone(), value.clone()])
@@ -74,13 +89,14 @@ impl<'a> Lowerer<'a> {
         let Some(object) = target.object() else { return error(target.span, "a variable is needed here") };
         let id = self.nodes[object.node].entity;
         if let Ty::Record(record) = target.ty {
-            let types = self.types_within(record, false);
-            for ty in types
-                .into_iter()
-                .skip(1)
-                .filter(|&ty| !self.specific_names(ty, ASSIGNMENT).is_empty())
-                .collect::<Vec<_>>()
-            {
+            let is_polymorphic = self.entities[id].is_polymorphic() && object.parent.is_none();
+            let mut types = Vec::new();
+            for ty in if is_polymorphic { self.family(record) } else { vec![record] } {
+                // The parent is a component too.
+                types.extend(self.types_within(ty, false).into_iter().skip(1).chain(self.records[ty].parent));
+            }
+            types.retain(|&ty| !self.specific_names(ty, ASSIGNMENT).is_empty());
+            for ty in types {
                 self.links.escaping_types.push(ty);
                 self.anything("the defined assignment of a component");
             }
@@ -150,6 +166,7 @@ impl<'a> Lowerer<'a> {
                 );
             }
             let value = fold::convert(self.value(value)?, target.ty.stored());
+            self.close_end(&mut object);
             let target = self.place(object);
             self.flow.emit(StatementKind::Assign { target, value, mask: mask.map(Box::new) });
             return Ok(());
@@ -172,7 +189,10 @@ impl<'a> Lowerer<'a> {
                 self.freeze(side)?;
             }
         }
-        let only = target.ty.record().filter(|_| self.type_of(self.nodes[node].entity) != target.ty);
+        let only = target
+            .ty
+            .record()
+            .filter(|_| object.parent.is_some() || self.type_of(self.nodes[node].entity) != target.ty);
         self.defer(Pending::Copy { target: object, source, only });
         Ok(())
     }
@@ -247,10 +267,14 @@ impl<'a> Lowerer<'a> {
                 Some((Some(lower), None)) => {
                     (lower.clone(), fold::add(self.extent(&target, at)?, fold::offset(lower, -1)))
                 }
-                _ => self.visible_bounds(&target, at)?,
+                _ => self.bounds_as_target(&target, at)?,
             });
         }
         let length = self.descriptors(id).contains(&Facet::Length).then(|| self.length(&target)).transpose()?;
+        if !object.is_whole {
+            self.read_dynamic_type(&object);
+        }
+        self.entities[id].is.scattered |= self.is_scattered(&object);
         let status = self.presence(&target, false);
         let values = self.descriptor_values(pointer, bounds, length, status)?;
         self.links.addressed.push(self.nodes[object.node].root);

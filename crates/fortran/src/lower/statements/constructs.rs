@@ -9,7 +9,7 @@ use crate::lower::flow::Exit;
 use crate::lower::link::Effects;
 use crate::lower::model::{Entity, Lazy, Ty};
 use crate::lower::names::Symbol;
-use crate::lower::storage::base_name;
+use crate::lower::storage::{Object, base_name};
 use crate::lower::values::{Operand, OperandKind, fold};
 use crate::lower::{Lowered, Lowerer, Mode, error};
 
@@ -35,7 +35,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Emits `body` to run only if a condition holds.
-    pub(super) fn only_if<T>(&mut self, condition: Expr, body: impl FnOnce(&mut Self) -> T) -> T {
+    pub(in crate::lower) fn only_if<T>(&mut self, condition: Expr, body: impl FnOnce(&mut Self) -> T) -> T {
         let after = self.flow.new_block();
         self.flow.jump_if(condition, false, after);
         let result = body(self);
@@ -177,8 +177,9 @@ impl<'a> Lowerer<'a> {
         entity.length = ty.is_character().then_some(&ast::Length::Deferred);
         let entity = self.add_entity(entity);
         let pointer = self.whole(entity, operand.span);
-        self.point(&pointer, operand.clone(), Vec::new())?;
-        Ok(Operand::of_object(pointer, operand.ty))
+        let target = Object { is_whole: object.is_whole && !self.is_pointer_result(object), ..object.clone() };
+        self.point(&pointer, Operand::of_object(target, operand.ty), Vec::new())?;
+        Ok(Operand::of_object(Object { parent: object.parent, ..pointer }, operand.ty))
     }
 
     fn associate(&mut self, name: &Name, operand: Option<Operand>, construct: Span) {

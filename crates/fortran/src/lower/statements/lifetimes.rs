@@ -107,8 +107,12 @@ impl Lowerer<'_> {
             return Ok(());
         }
         let object = self.whole(id, span);
-        if is_output {
-            self.finalize(&Operand::of_object(object.clone(), ty))?;
+        if is_output && (self.holds_absent_type(ty) || self.is_finalizable(ty, self.entities[id].is_polymorphic())) {
+            let operand = Operand::of_object(object.clone(), ty);
+            match self.has_actual(id, &operand) {
+                Some(has_actual) => self.only_if(has_actual, |this| this.finalize(&operand))?,
+                None => self.finalize(&operand)?,
+            }
         }
         match (is.allocatable, is_output) {
             (true, true) => self.take_storage(&object),
@@ -120,6 +124,23 @@ impl Lowerer<'_> {
             (false, _) => self.initialize(&object),
         }
         Ok(())
+    }
+
+    /// The test that a call gives a dummy an actual, unless each does: it may be optional, or of another entry.
+    fn has_actual(&mut self, dummy: EntityId, operand: &Operand) -> Option<Expr> {
+        let (body, span) = (&self.bodies[self.flow.procedure], operand.span);
+        let others = body.routines.iter().map(|&it| &self.routines[it]).filter(|it| !it.dummies.contains(&Some(dummy)));
+        let others: Vec<_> = others.map(|it| Expr::integer(it.entry, span)).collect();
+        let mut tests = Vec::new();
+        if let Some(selector) = body.selector {
+            let selector = self.whole(selector, span);
+            let selector = Expr::read(self.place(selector), Type::INTEGER);
+            tests.extend(others.into_iter().map(|entry| fold::test(Operator::NotEqual, selector.clone(), entry)));
+        }
+        if self.entities[dummy].is.optional {
+            tests.push(self.presence(operand, true));
+        }
+        tests.into_iter().reduce(|a, b| fold::test(Operator::And, a, b))
     }
 
     /// Whether an object of a type starts with anything defined.
@@ -194,7 +215,7 @@ impl Lowerer<'_> {
     }
 
     /// Whether data of a type holds any of a type that is not known, which may have final procedures.
-    pub(super) fn holds_absent_type(&mut self, ty: Ty) -> bool {
+    pub(in crate::lower) fn holds_absent_type(&mut self, ty: Ty) -> bool {
         let Ty::Record(record) = ty else { return ty == Ty::Unknown };
         self.types_within(record, false).into_iter().any(|record| {
             let (has_absent_parent, components) =
@@ -221,7 +242,7 @@ impl Lowerer<'_> {
     pub(super) fn finalize(&mut self, operand: &Operand) -> Lowered<()> {
         let Some(object) = operand.object() else { return Ok(()) };
         let entity = &self.entities[self.nodes[object.node].entity];
-        let (is_polymorphic, may_lack_data) = (entity.is_polymorphic(), entity.is.allocatable && object.is_whole);
+        let (is_polymorphic, may_lack_data) = (entity.is_polymorphic(), self.is_allocatable(object));
         if self.holds_absent_type(operand.ty) {
             self.call(Callable::unknown("final"), vec![Argument::of(operand.clone())], None, None, operand.span)?;
         }
@@ -246,7 +267,8 @@ impl Lowerer<'_> {
 
     fn finalize_scalar(&mut self, operand: &Operand, object: &Object, record: RecordId) -> Lowered<()> {
         for ty in self.ancestry(record).collect::<Vec<_>>() {
-            let arguments = vec![Argument::of(Operand { ty: Ty::Record(ty), ..operand.clone() })];
+            let part = Object { parent: Some(ty).filter(|&it| it != record).or(object.parent), ..object.clone() };
+            let arguments = vec![Argument::of(Operand::of_object(part, Ty::Record(ty)))];
             if let Some(callable) = self.choose_specific("final", &self.final_procedures(ty), &arguments, false) {
                 self.call(callable, arguments, None, None, operand.span)?;
             }

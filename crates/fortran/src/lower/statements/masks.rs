@@ -26,6 +26,13 @@ fn and(outer: Option<&Expr>, inner: Expr) -> Expr {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn where_construct(&mut self, construct: &'a ast::Conditional, outer: Option<&Expr>) -> Lowered<()> {
+        let was_masked = std::mem::replace(&mut self.flow.is_masked, true);
+        let result = self.where_branches(construct, outer);
+        self.flow.is_masked = was_masked;
+        result
+    }
+
+    fn where_branches(&mut self, construct: &'a ast::Conditional, outer: Option<&Expr>) -> Lowered<()> {
         let is_single = matches!(&construct.branches[..], [only] if matches!(&only.body[..], [ast::Statement { kind: StatementKind::Assignment { .. }, .. }]));
         let mut remaining = outer.cloned();
         for branch in &construct.branches {

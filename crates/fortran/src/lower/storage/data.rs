@@ -13,21 +13,79 @@ use crate::lower::names::Symbol;
 use crate::lower::values::{OperandKind, fold};
 use crate::lower::{Failure, Lowered, Lowerer};
 
+/// What is not supported of an entity that starts with a pointer aimed.
+pub(in crate::lower) const INITIAL_TARGET: &str = "a pointer with an initial target";
+
 /// The values of one DATA set that are not used yet, each with how often it repeats.
 type Values = VecDeque<(u64, Expr)>;
 
 impl<'a> Lowerer<'a> {
     /// DATA saves what it names.
     pub(super) fn mark_initialized(&mut self) {
-        let mut objects: Vec<_> = self.scopes[self.scope].data.iter().flat_map(|set| &set.objects).collect();
-        objects.reverse();
+        for set in self.scopes[self.scope].data.clone() {
+            for entity in self.entities_in(set) {
+                self.entities[entity].is.saved = true;
+                self.entities[entity].is.in_data = true;
+            }
+        }
+    }
+
+    fn entities_in(&mut self, set: &'a ast::DataSet) -> Vec<EntityId> {
+        let (mut objects, mut entities): (Vec<_>, _) = (set.objects.iter().rev().collect(), Vec::new());
         while let Some(object) = objects.pop() {
             if let ExprKind::ImpliedDo(implied) = &object.kind {
                 objects.extend(implied.items.iter().rev());
             } else if let Some(name) = base_name(object) {
-                let entity = self.local(name, object.span);
-                self.entities[entity].is.saved = true;
-                self.entities[entity].is.in_data = true;
+                entities.push(self.local(name, object.span));
+            }
+        }
+        entities
+    }
+
+    /// Finds the pointers that DATA or a structure constructor aims before the program starts.
+    pub(super) fn mark_initial_targets(&mut self) {
+        let scope = &self.scopes[self.scope];
+        let mut own: Vec<_> = scope.types.values().filter_map(|ty| ty.record()).collect();
+        own.retain(|&record| self.records[record].scope == self.scope);
+        own.sort();
+        let components = own.into_iter().flat_map(|record| &self.records[record].components);
+        for id in scope.entities.iter().chain(components).copied().collect::<Vec<_>>() {
+            match self.entities[id].initializer {
+                Some(ast::Initializer::Value(value)) => self.mark_if_aimed(id, value),
+                Some(ast::Initializer::Data(values)) => values.iter().for_each(|it| self.mark_if_aimed(id, &it.value)),
+                _ => {}
+            }
+        }
+        for set in self.scopes[self.scope].data.clone() {
+            let mut holders = self.entities_in(set);
+            holders.retain(|&id| self.may_start_aimed(id));
+            for id in holders {
+                set.values.iter().for_each(|it| self.mark_if_aimed(id, &it.value));
+            }
+        }
+    }
+
+    fn may_start_aimed(&mut self, id: EntityId) -> bool {
+        self.entities[id].is.pointer || {
+            let ty = self.stored_type(id);
+            self.may_hold_pointers(ty)
+        }
+    }
+
+    fn mark_if_aimed(&mut self, id: EntityId, value: &'a ast::Expr) {
+        for name in value.parts().filter_map(ast::Expr::as_name) {
+            let (is_data, is_procedure) = match self.look_up_in(self.entities[id].scope, name) {
+                Some(&Symbol::Entity(named)) => {
+                    let named = &self.entities[named];
+                    (named.is.target || named.unsupported.is_some(), named.is.procedure && name != "null")
+                }
+                Some(Symbol::Routine(_)) => (false, true),
+                _ => continue,
+            };
+            if (is_data || is_procedure) && self.may_start_aimed(id) {
+                self.entities[id].unsupported = Some(INITIAL_TARGET);
+                // Which pointer gets the procedure is not worked out.
+                self.links.has_lost_calls |= is_procedure;
             }
         }
     }
@@ -59,7 +117,11 @@ impl<'a> Lowerer<'a> {
     fn data_values(&mut self, values: &'a [ast::DataValue]) -> Lowered<Values> {
         let value = |ast::DataValue { repeat, value }: &'a _| {
             let repeat = repeat.as_ref().map_or(Ok(1), |repeat| self.constant_integer(repeat))?;
-            Ok((repeat.max(0).unsigned_abs(), self.expression(value)?))
+            let value = self.operand(value)?;
+            if matches!(value.kind, OperandKind::Null | OperandKind::Procedure(_)) {
+                return Err(Failure::Dynamic);
+            }
+            Ok((repeat.max(0).unsigned_abs(), self.value(value)?))
         };
         values.iter().map(value).collect()
     }

@@ -39,6 +39,7 @@ impl<'a> Lowerer<'a> {
                 }
             }
             this.mark_initialized();
+            this.mark_initial_targets();
             let mut groups = this.equivalence_groups();
             groups.extend(this.associate_results());
             this.lay_out_commons();
@@ -161,6 +162,7 @@ impl<'a> Lowerer<'a> {
         let mut bounds = self.bounds_of(id).to_vec();
         if let Some(last) = bounds.last_mut().filter(|last| last.constant() == Some((1, 1))) {
             last.upper = None;
+            self.entities[id].is.open_ended = true;
             self.entities[id].bounds = Lazy::Known(Rc::from(bounds));
         }
     }

@@ -12,7 +12,8 @@ mod variables;
 use doall_ir::{Expr, Field, Part, Place, Span, Subscript, VariableId, define_id};
 
 use super::Lowerer;
-use super::model::{Entity, EntityId, Ty};
+use super::model::{Entity, EntityId, RecordId, Ty};
+pub(super) use data::INITIAL_TARGET;
 pub(super) use layout::base_name;
 
 define_id!(pub(super) NodeId, "node");
@@ -63,6 +64,8 @@ pub(super) struct Object {
     pub part: Option<Box<Part>>,
     /// Whether it is a name or a scalar's component with nothing after it, and so has the declared bounds.
     pub is_whole: bool,
+    /// The type whose components are meant, if it is the parent component of the node and not all of it.
+    pub parent: Option<RecordId>,
     pub span: Span,
 }
 
@@ -122,7 +125,7 @@ impl Lowerer<'_> {
 
     pub(super) fn whole(&mut self, entity: EntityId, span: Span) -> Object {
         let subscripts = vec![Subscript::ALL; self.entities[entity].rank];
-        Object { node: self.root(entity), subscripts, part: None, is_whole: true, span }
+        Object { node: self.root(entity), subscripts, part: None, is_whole: true, parent: None, span }
     }
 
     /// A node and those above it, from the inside out.
@@ -172,7 +175,14 @@ impl Lowerer<'_> {
     pub(super) fn component(&mut self, object: &Object, component: EntityId, span: Span) -> Object {
         let mut subscripts = vec![Subscript::ALL; self.entities[component].rank];
         subscripts.extend_from_slice(&object.subscripts);
-        Object { node: self.child(object.node, component), subscripts, part: None, is_whole: object.rank() == 0, span }
+        Object {
+            node: self.child(object.node, component),
+            subscripts,
+            part: None,
+            is_whole: object.rank() == 0,
+            parent: None,
+            span,
+        }
     }
 
     /// The type of what an entity stores: a procedure stores only which one it is.
@@ -187,6 +197,21 @@ impl Lowerer<'_> {
     pub(super) fn leaf(&mut self, node: NodeId, facet: Facet) -> VariableId {
         let (node, facet) = self.cut_for(node, facet).map_or((node, facet), |cut| (cut, Facet::Data));
         self.existing_leaf(node, facet).unwrap_or_else(|| self.add_leaf(node, facet))
+    }
+
+    /// Ends an object at the declared bound of an open-ended array, whose variable runs on to the end of its block.
+    pub(super) fn close_end(&self, object: &mut Object) {
+        if self.entities[self.nodes[object.node].entity].is.open_ended
+            && let Some(Subscript::Range { last: last @ None, .. }) = object.subscripts.last_mut()
+        {
+            *last = Some(Box::new(Expr::integer(1, object.span)));
+        }
+    }
+
+    /// Whether a leaf's node, at or below that of an object, lies in the components of the type `within`.
+    pub(super) fn lies_in_type(&self, node: NodeId, object: &Object, within: RecordId) -> bool {
+        let top = self.path(node).take_while(|&it| it != object.node).last();
+        top.is_none_or(|top| self.records[within].components.contains(&self.nodes[top].entity))
     }
 
     /// Where the data of an object is.
@@ -272,7 +297,8 @@ impl Lowerer<'_> {
     /// The facets that say what the data of an allocatable or a pointer is now.
     pub(super) fn descriptors(&mut self, entity: EntityId) -> Vec<Facet> {
         if !self.entities[entity].is_deferred() {
-            return Vec::new();
+            // A procedure pointer has a status alone.
+            return Vec::from_iter(self.entities[entity].is.pointer.then_some(Facet::Status));
         }
         let mut facets: Vec<_> =
             (0..self.entities[entity].rank).flat_map(|at| [Facet::Lower(at), Facet::Upper(at)]).collect();
@@ -283,11 +309,16 @@ impl Lowerer<'_> {
         facets
     }
 
+    /// Whether an object is an allocatable itself, and not a part of one.
+    pub(super) fn is_allocatable(&self, object: &Object) -> bool {
+        object.is_whole && self.entities[self.nodes[object.node].entity].is.allocatable
+    }
+
     /// Whether other names may reach the data of a node.
     pub(super) fn may_be_aliased(&self, node: NodeId) -> bool {
         self.path(node)
             .map(|node| &self.entities[self.nodes[node].entity])
-            .any(|it| it.is.pointer || it.is.target || it.location.is_some())
+            .any(|it| it.is.pointer || it.is.pointee || it.is.target || it.location.is_some())
     }
 
     /// Whether the value of an expression may change when a node, or one below it, is written.

@@ -49,7 +49,7 @@ impl Lowerer<'_> {
         variable.construct = self.scopes[scope].construct;
         variable.is_allocatable = holders().any(|(_, entity)| entity.is.allocatable);
         let pointer = holders().find(|(_, entity)| entity.is.pointer && !entity.is.procedure);
-        variable.is_pointer = is_cut || pointer.is_some();
+        variable.is_pointer = is_cut || pointer.is_some() || (is.pointee && holder.is_some());
         let is_own_data = is_data && self.entities[self.nodes[node].entity].is.pointer;
         variable.is_field_of_target = pointer.is_some() && !is_cut && !is_own_data;
         variable.pointer_dimensions = if is_cut { 1 } else { pointer.map_or(0, |(node, own)| node.rank - own.rank) };

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use doall_ir::{Expr, Intent, LoopKind, Operator, Place, Span, Type};
+use doall_ir::{Expr, Intent, LoopKind, Operator, Place, Span, Subscript, Type};
 
 use super::{Operand, OperandKind, fold};
 use crate::ast::{self, ArgumentValue, Name};
@@ -118,7 +118,7 @@ impl<'a> Lowerer<'a> {
                 vec![intrinsic().map_or(Callee::Absent(entity.name.clone()), Callee::Intrinsic)]
             }
             Some(Interface::Body(routine)) => self.global_callees(&self.routines[routine].linkage, span),
-            _ => self.global_callees(&entity.name, span),
+            _ => self.global_callees(entity.label.as_ref().unwrap_or(&entity.name), span),
         }
     }
 
@@ -346,8 +346,8 @@ impl<'a> Lowerer<'a> {
     fn elemental_operand<'o>(&self, callable: &Callable, arguments: &'o [Argument]) -> Option<&'o Operand> {
         let interface = callable.interface.filter(|&interface| self.routines[interface].is_elemental)?;
         let pairs = arguments.iter().zip(self.dummies_for(interface, arguments));
-        let arrays =
-            pairs.filter_map(|(argument, dummy)| Some((argument.value.as_ref().filter(|it| it.rank > 0)?, dummy)));
+        let is_array = |it: &&Operand| it.rank > 0 && !matches!(it.kind, OperandKind::Null);
+        let arrays = pairs.filter_map(|(argument, dummy)| Some((argument.value.as_ref().filter(is_array)?, dummy)));
         arrays.min_by_key(|(_, dummy)| dummy.is_none_or(|it| self.entities[it].is.optional)).map(|(array, _)| array)
     }
 
@@ -367,11 +367,9 @@ impl<'a> Lowerer<'a> {
         if self.mode != Mode::Code {
             return Err(Failure::Dynamic);
         }
+        self.prepare_arguments(callable.interface, &mut arguments);
         let (Some(interface), Some(_)) = (callable.interface, self.elemental_operand(&callable, &arguments)) else {
-            let statement = self.flow.call_site();
-            let call = PendingCall { callable, arguments, result, alternate, span };
-            self.defer_at(statement, Pending::Call(Box::new(call)));
-            return Ok(());
+            return self.emit_call(PendingCall { callable, arguments, result, alternate, span });
         };
         // A section with a vector subscript is passed as a copy, which must go back if the procedure may change it.
         let mut copies = Vec::new();
@@ -392,12 +390,60 @@ impl<'a> Lowerer<'a> {
             let elements =
                 arguments.iter().map(|it| Ok(Argument { keyword: it.keyword.clone(), value: element(&it.value)? }));
             let elements = elements.collect::<Lowered<Vec<_>>>()?;
-            let statement = this.flow.call_site();
-            let call = PendingCall { callable: callable.clone(), arguments: elements, result, alternate: None, span };
-            this.defer_at(statement, Pending::Call(Box::new(call)));
-            Ok(())
+            this.emit_call(PendingCall {
+                callable: callable.clone(),
+                arguments: elements,
+                result,
+                alternate: None,
+                span,
+            })
         })?;
         copies.into_iter().try_for_each(|(original, copy)| self.store(&original, copy, None))
+    }
+
+    /// Emits the reads that a callee makes with no variable to show them, and spells out the bounds that it is given.
+    fn prepare_arguments(&mut self, interface: Option<RoutineId>, arguments: &mut [Argument]) {
+        let dummies = interface.map_or(Vec::new(), |interface| self.dummies_for(interface, arguments));
+        for (at, argument) in arguments.iter_mut().enumerate() {
+            let Some(Operand { kind: OperandKind::Object(object), .. }) = &mut argument.value else { continue };
+            let dummy = dummies.get(at).copied().flatten().map(|dummy| &self.entities[dummy]);
+            // Such a dummy has the status of its actual, and reads it for itself.
+            let is_shared = dummy.is_some_and(|it| it.is.pointer || it.is.allocatable);
+            if dummy.is_some_and(|it| it.is.pointer || it.is_assumed_shape()) {
+                self.close_end(object);
+            }
+            // `w(:)` counts from 1, so a pointer dummy must not take it for `w`.
+            if dummy.is_some_and(|it| it.is.pointer)
+                && !object.is_whole
+                && let Some(Subscript::Range { step, .. }) =
+                    object.subscripts.iter_mut().find(|it| **it == Subscript::ALL)
+            {
+                *step = Some(Box::new(Expr::integer(1, object.span)));
+            }
+            let is_output = dummy.is_some_and(|it| is_shared && it.intent == Some(Intent::Out));
+            let is = self.entities[self.nodes[object.node].entity].is;
+            if is.procedure && is.pointer && !is_output {
+                self.read_pointer(object.clone());
+            } else if !is_shared {
+                self.read_dynamic_type(object);
+            }
+        }
+    }
+
+    fn emit_call(&mut self, call: PendingCall) -> Lowered<()> {
+        let interface = call.callable.interface.map(|interface| &self.routines[interface]);
+        // Under WHERE, an elemental procedure is called only for the elements that the mask selects.
+        let may_be_skipped = self.flow.is_masked && interface.is_some_and(|it| it.is_elemental && !it.is_pure);
+        let is_selected = may_be_skipped.then(|| self.by_chance(&fold::logical(false, call.span))).transpose()?;
+        let emit = |this: &mut Self| {
+            let statement = this.flow.call_site();
+            this.defer_at(statement, Pending::Call(Box::new(call)));
+        };
+        match is_selected {
+            Some(is_selected) => self.only_if(is_selected, emit),
+            None => emit(self),
+        }
+        Ok(())
     }
 
     /// Loops over the dimensions of an array that `outer` has no index for yet, the last outermost.

@@ -6,7 +6,7 @@ use super::{Argument, Extents, Operand, OperandKind, UNROLLED_ITEMS, fold};
 use crate::ast;
 use crate::lower::model::{RecordId, Ty};
 use crate::lower::names::Symbol;
-use crate::lower::storage::Object;
+use crate::lower::storage::{Facet, Object};
 use crate::lower::{Failure, Lowered, Lowerer, Mode, error};
 
 /// A temporary that takes the items of a constructor one after the other.
@@ -190,7 +190,8 @@ impl<'a> Lowerer<'a> {
         let mut next = 0;
         for Argument { keyword, value } in arguments {
             let Some(value) = value else { continue };
-            let parent = self.records[record].parent.filter(|&parent| next == 0 && value.ty == Ty::Record(parent));
+            let is_parent = |&parent: &_| next == 0 && value.object().is_some() && value.ty == Ty::Record(parent);
+            let parent = self.records[record].parent.filter(is_parent);
             let keyword = match (keyword, parent, self.records[record].components.get(next)) {
                 (Some(keyword), ..) => keyword,
                 (None, Some(parent), first)
@@ -212,6 +213,13 @@ impl<'a> Lowerer<'a> {
             match (target.object(), &value.kind) {
                 (Some(pointer), _) if is_pointer => self.point(pointer, value, Vec::new())?,
                 (_, OperandKind::Null) => {}
+                // A source that is not allocated leaves the component so.
+                (Some(component), OperandKind::Object(source))
+                    if self.is_allocatable(component) && self.is_allocatable(source) =>
+                {
+                    let is_allocated = self.read_facet(source, source.node, Facet::Status);
+                    self.only_if(is_allocated, |this| this.assign_intrinsically(target, value))?
+                }
                 _ => self.assign_intrinsically(target, value)?,
             }
         }

@@ -1,9 +1,10 @@
 //! Names, components, elements, sections and substrings.
 
-use doall_ir::{Expr, Operator, Part, Span, Subscript, Type};
+use doall_ir::{ActionKind, Expr, Operator, Part, Span, Subscript, Type};
 
 use super::{Argument, Callee, Extents, Operand, OperandKind, fold};
 use crate::ast::{self, ArgumentValue, ExprKind, Name};
+use crate::lower::link::{Effects, Use};
 use crate::lower::model::{EntityId, Ty};
 use crate::lower::names::Symbol;
 use crate::lower::storage::{Facet, Object};
@@ -49,7 +50,14 @@ impl<'a> Lowerer<'a> {
             return value.map(|value| Operand::scalar(Expr { span, ..value })).ok_or(Failure::Dynamic);
         }
         self.note_unsupported(id);
-        Ok(Operand::of_object(self.whole(id, span), ty))
+        let object = self.whole(id, span);
+        if self.entities[id].is.pointee && self.mode == Mode::Code {
+            // A dummy or an associate name may carry it on, so the alias analysis must learn that it may lie anywhere.
+            let mut effects = Effects::new(ActionKind::Unsupported("a Cray pointee".to_owned()));
+            self.note_object(&mut effects, object.clone(), ty, Use::MayWrite);
+            self.emit_effects(effects);
+        }
+        Ok(Operand::of_object(object, ty))
     }
 
     fn note_unsupported(&mut self, entity: EntityId) {
@@ -91,7 +99,10 @@ impl<'a> Lowerer<'a> {
         }
         let parent = self.ancestry(record).skip(1).find(|&parent| self.records[parent].definition.name.name == *name);
         match parent {
-            Some(parent) => Ok(Operand { ty: Ty::Record(parent), span, ..base }),
+            Some(parent) => {
+                let object = Object { parent: Some(parent), is_whole: false, ..object.clone() };
+                Ok(Operand { span, ..Operand::of_object(object, Ty::Record(parent)) })
+            }
             None if self.records[record].has_absent_parent => self.absent_value(name, vec![Argument::of(base)], span),
             None => error(
                 span,

@@ -6,7 +6,7 @@ use super::{Argument, Callable, Callee, Operand, OperandKind};
 use crate::ast::{self, Name, Pass};
 use crate::lower::model::{EntityId, RecordId, RoutineId, Ty};
 use crate::lower::names::{Specific, Symbol};
-use crate::lower::storage::Facet;
+use crate::lower::storage::{Facet, Object};
 use crate::lower::{Lowered, Lowerer, error};
 
 /// How well arguments fit a procedure, the worst first.
@@ -131,7 +131,11 @@ impl<'a> Lowerer<'a> {
         let has_rank = actual.ty != Ty::Unknown || entity.is_some_and(|it| !it.is.temporary);
         let declared = &self.entities[dummy];
         let by_rank = match actual.kind {
-            OperandKind::Null => return Fit::Perhaps,
+            OperandKind::Null if !(declared.is.pointer || declared.is.allocatable || declared.is.optional) => {
+                return Fit::No;
+            }
+            // It has no mold, or one that tells nothing.
+            OperandKind::Null if actual.ty == Ty::Basic(Type::Opaque) => return Fit::Perhaps,
             _ if !has_rank => return Fit::Perhaps,
             _ if is_procedure || declared.is.procedure => {
                 return if is_procedure == declared.is.procedure { Fit::Perhaps } else { Fit::No };
@@ -215,10 +219,17 @@ impl<'a> Lowerer<'a> {
             }
             None => Callable::unknown(name),
         };
-        // An operator leaves its operands as they are, even one that is absent.
-        let operands = operands.into_iter().map(|it| if it.ty.record().is_some() { Ok(it) } else { self.detached(it) });
+        // An operator leaves its operands as they are, even one that is absent, but it may keep or follow a pointer.
+        let operands = operands
+            .into_iter()
+            .map(|it| if it.ty.record().is_some() || self.has_identity(&it) { Ok(it) } else { self.detached(it) });
         let arguments = operands.map(|operand| operand.map(Argument::of)).collect::<Lowered<_>>()?;
         self.call_function(callable, arguments, span)
+    }
+
+    /// Whether a procedure can get more from an operand than its value: its address, its status or its bounds.
+    pub(in crate::lower) fn has_identity(&self, operand: &Operand) -> bool {
+        operand.object().is_some_and(|object| self.may_be_aliased(object.node) || self.is_allocatable(object))
     }
 
     /// The specific bindings that a name stands for in an object, each with all that may override it.
@@ -294,7 +305,7 @@ impl<'a> Lowerer<'a> {
                 [vec![Argument::of(holder)], self.loose_arguments(written)?].concat(),
             ));
         }
-        if candidates.iter().any(|(callable, _)| callable.callees.len() > 1) {
+        if candidates.iter().any(|(callable, pass)| callable.callees.len() > 1 && matches!(pass, Pass::None)) {
             self.dynamic_type_reads(&holder).into_iter().for_each(|read| self.flow.evaluate(read));
         }
         let arguments = self.arguments(written, span)?;
@@ -321,6 +332,15 @@ impl<'a> Lowerer<'a> {
             reads.push(self.read_facet(object, object.node, Facet::Status));
         }
         reads
+    }
+
+    /// Reads the dynamic type of an object that goes to a name which cannot tell when that type changes.
+    pub(in crate::lower) fn read_dynamic_type(&mut self, object: &Object) {
+        let entity = &self.entities[self.nodes[object.node].entity];
+        if entity.is_polymorphic() && entity.is_deferred() && !entity.is.temporary {
+            let status = self.read_facet(object, object.node, Facet::Status);
+            self.flow.evaluate(status);
+        }
     }
 
     fn with_passed_object(

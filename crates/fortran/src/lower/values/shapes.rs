@@ -120,8 +120,22 @@ impl Lowerer<'_> {
         (0..rank).try_fold(one, |size, dimension| Ok(fold::multiply(size, self.extent(operand, dimension)?)))
     }
 
+    /// Whether an object is the result of a pointer function. Only another pointer takes over its bounds.
+    pub(in crate::lower) fn is_pointer_result(&self, object: &Object) -> bool {
+        let is = self.entities[self.nodes[object.node].entity].is;
+        is.temporary && is.pointer
+    }
+
     /// What `lbound` and `ubound` give for a dimension: the declared bounds of a whole array, or else from 1 on.
     pub(in crate::lower) fn visible_bounds(&mut self, operand: &Operand, dimension: usize) -> Lowered<(Expr, Expr)> {
+        if operand.object().is_some_and(|object| self.is_pointer_result(object)) {
+            return Ok((Expr::integer(1, operand.span), self.extent(operand, dimension)?));
+        }
+        self.bounds_as_target(operand, dimension)
+    }
+
+    /// The bounds that a pointer to an operand gets.
+    pub(in crate::lower) fn bounds_as_target(&mut self, operand: &Operand, dimension: usize) -> Lowered<(Expr, Expr)> {
         let one = Expr::integer(1, operand.span);
         match operand.object().filter(|object| object.is_whole && dimension < operand.rank) {
             Some(object) => {
