@@ -16,11 +16,9 @@ integer function stride()
 end function
 
 program binding_label_expression
-  use labels, only: prefix
   implicit none
   interface
-    integer function step() bind(c, name=prefix // 'one')
-      import prefix
+    integer function step() bind(c, name='lib_' // 'one')
     end function
   end interface
   procedure(step), bind(c, name='lib_one') :: stride

@@ -56,6 +56,10 @@ program copied_arguments
   type(tagged) :: t(100)
   real :: a(2, 100), b(100, 2)
   integer :: i
+  r = cell(0, 0)
+  t = tagged(0, 0, 0)
+  a = 0
+  b = 0
   !? serial
   do i = 1, 100
     call set_explicit(r%c, i)

@@ -2,10 +2,10 @@
 module aimed
   implicit none
   type view
-    real, pointer :: p(:)
+    real, pointer :: p
   end type
-  real, target, save :: t(101)
-  real, pointer :: p(:), q(:)
+  real, target, save :: t
+  real, pointer :: p, q
   type(view) :: v = view(t)
   data p /t/, q /null()/
 end module
@@ -13,28 +13,30 @@ end module
 program initial_targets
   use aimed
   implicit none
+  real :: a(100)
   integer :: i
-  !? parallel
-  do i = 1, 101
-    t(i) = 0
+  a = 0
+  t = 0
+  !? serial
+  do i = 1, 100
+    a(i) = a(i) + p
+    t = i
   end do
   !? serial
   do i = 1, 100
-    t(i + 1) = p(i) + 1
+    a(i) = a(i) + v%p
+    t = i
   end do
-  !? serial
-  do i = 1, 100
-    t(i + 1) = v%p(i) + 1
-  end do
-  call shift(p)
-  print *, t
+  call follow(p)
+  print *, a
 contains
-  subroutine shift(x)
-    real, pointer :: x(:)
+  subroutine follow(x)
+    real, pointer :: x
     integer :: j
     !? serial
     do j = 1, 100
-      t(j + 1) = x(j) + 1
+      a(j) = a(j) + x
+      t = j
     end do
   end subroutine
 end program
