@@ -66,7 +66,7 @@ impl<'a> Lowerer<'a> {
     /// Whether a defined assignment may take more from its right side than the value.
     fn may_use_identity(&self, callable: &Callable) -> bool {
         let dummy = callable.interface.and_then(|interface| *self.routines[interface].dummies.get(1)?);
-        dummy.map(|dummy| &self.entities[dummy]).is_none_or(|it| it.is.target || it.is_deferred())
+        dummy.map(|dummy| &self.entities[dummy]).is_some_and(|it| it.is.target || it.is_deferred())
     }
 
     pub(super) fn may_overlap(&self, first: &Object, second: &Object) -> bool {

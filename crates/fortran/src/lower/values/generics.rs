@@ -219,10 +219,11 @@ impl<'a> Lowerer<'a> {
             }
             None => Callable::unknown(name),
         };
-        // An operator leaves its operands as they are, even one that is absent, but it may keep or follow a pointer.
-        let operands = operands
-            .into_iter()
-            .map(|it| if it.ty.record().is_some() || self.has_identity(&it) { Ok(it) } else { self.detached(it) });
+        // An operator leaves its operands as they are, and an unknown one reaches all targets even if it gets values.
+        let is_declared = callable.interface.is_some();
+        let operands = operands.into_iter().map(|it| {
+            if it.ty.record().is_some() || (is_declared && self.has_identity(&it)) { Ok(it) } else { self.detached(it) }
+        });
         let arguments = operands.map(|operand| operand.map(Argument::of)).collect::<Lowered<_>>()?;
         self.call_function(callable, arguments, span)
     }
