@@ -30,7 +30,7 @@ subroutine in_common(total, length)
   common /scratch/ w
   ! Only an element that the loop never writes is read.
   total(2) = total(2) + w(40)
-  !? parallel needs array-liveness
+!? parallel needs array-liveness
   do i = 2, 40
     do j = 1, min(length(i), 39)
       w(j) = i + j
@@ -44,7 +44,7 @@ end subroutine
 subroutine in_dummy(total, length, w)
   integer :: length(40)
   real :: total(40), w(40)
-  !? parallel needs array-liveness
+!? parallel needs array-liveness
   do i = 1, 40
     do j = 1, length(i)
       w(j) = i - j
@@ -59,7 +59,7 @@ subroutine read_by_caller(total, length)
   integer :: length(40)
   real :: total(40), w(40)
   common /results/ w
-  !? serial
+!? serial
   do i = 1, 40
     do j = 1, length(i)
       w(j) = i * j
@@ -74,7 +74,7 @@ subroutine in_steps(total, length)
   integer :: length(40), step
   real :: total(40), w(40)
   do step = 1, 3
-    !? parallel needs array-liveness
+!? parallel needs array-liveness
     do i = 1, 40
       do j = 1, length(i)
         w(j) = i + step
@@ -93,7 +93,7 @@ subroutine read_by_next_step(total, length)
     ! The whole of this loop imports nothing, but its later iterations do.
     if (step == 1) w = 0
     total(1) = total(1) + w(30)
-    !? serial
+!? serial
     do i = 1, 40
       do j = 1, length(i)
         w(j) = i + step
@@ -111,7 +111,7 @@ subroutine read_by_next_call(total, length, is_again)
   real :: total(40), w(40)
   save w
   if (is_again) total(1) = total(1) + w(30)
-  !? serial
+!? serial
   do i = 1, 40
     do j = 1, length(i)
       w(j) = i + 2 * j
@@ -125,7 +125,7 @@ end subroutine
 subroutine read_under_other_name(total, length, w, v)
   integer :: length(40)
   real :: total(40), w(40), v(40)
-  !? serial
+!? serial
   do i = 1, 40
     do j = 1, length(i)
       w(j) = 2 * i + j

@@ -13,7 +13,7 @@ program absent_code_aims_procedure
   call aim(p)
   k = 0
   if (associated(p)) k = 1
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do

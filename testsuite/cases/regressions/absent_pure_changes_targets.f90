@@ -19,7 +19,7 @@ program absent_pure_changes_targets
   integer :: c(100), i
   allocate(v%p, a(101))
   v%p = 0
-  !? serial
+!? serial
   do i = 1, 100
     call bump(v)
     c(i) = v%p
@@ -27,7 +27,7 @@ program absent_pure_changes_targets
   a = 0
   p => a
   call move(a, b)
-  !? serial
+!? serial
   do i = 1, 100
     b(i + 1) = p(i) + 1
   end do

@@ -19,7 +19,7 @@ program assumed_rank_allocatable
   call drop(w)
   k = 1
   if (allocated(w)) k = 0
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do

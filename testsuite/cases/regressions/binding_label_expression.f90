@@ -25,16 +25,16 @@ program binding_label_expression
   integer :: a(101), i, k
   a = 0
   k = step()
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do
-  !? parallel
+!? parallel
   do i = 1, 100
     a(i) = a(i) + step()
   end do
   k = stride()
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do

@@ -28,35 +28,35 @@ program bounds_from_one
   a = 0
   t = 0
   k = lbound(view(), 1)
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do
   copy = view()
   k = lbound(copy, 1)
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do
   associate (v => view())
     k = lbound(v, 1)
   end associate
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do
   w => view()
   k = lbound(w, 1)
-  !? parallel
+!? parallel
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do
   k = first(w(:))
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do
-  !? serial
+!? serial
   do i = 1, 9
     call put(t(:), i, t(i) + 1)
   end do

@@ -40,17 +40,17 @@ program callee_reads_dynamic_type
   type(box) :: b(11)
   integer :: a(10), i
   call fill(b, 11)
-  !? parallel
+!? parallel
   do i = 1, 10
     a(i) = ask(b(i + 1)%o)
   end do
-  !? serial
+!? serial
   do i = 1, 10
     a(i) = a(i) + ask(b(i + 1)%o)
     deallocate(b(i)%o)
   end do
   call fill(b, 11)
-  !? serial
+!? serial
   do i = 1, 10
     a(i) = a(i) + (.sides. b(i + 1)%o)
     deallocate(b(i)%o)

@@ -34,21 +34,21 @@ program calls_that_may_not_happen
   integer :: a(100), i
   x = 0
   mark = 0
-  !? serial
+!? serial
   do i = 1, 100
     where (x(:, i) > 0) x(:, i) = marked(x(:, i))
     a(i) = mark
     mark = i
   end do
   print *, a
-  !? serial
+!? serial
   do i = 1, 100
     call open()
     a(i) = mark
     mark = i
   end do
   print *, a
-  !? serial
+!? serial
   do i = 1, 100
     call leave()
     a(i) = mark

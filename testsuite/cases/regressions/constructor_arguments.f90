@@ -42,17 +42,17 @@ program constructor_arguments
   b = box(nothing)
   k = 1
   if (allocated(b%x)) k = 0
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do
   l = link(null())
-  !? serial
+!? serial
   do i = 1, 100
     a(i + l%k) = a(i) + 1
   end do
   p = pair(null(mold))
-  !? serial
+!? serial
   do i = 1, 100
     a(i + p%k) = a(i) + 1
   end do

@@ -42,7 +42,7 @@ contains
   subroutine set_classes(r)
     class(cell) :: r(:)
     integer :: i
-    !? serial
+!? serial
     do i = 1, 100
       call set_shaped_cell(r, i)
     end do
@@ -60,44 +60,44 @@ program copied_arguments
   t = tagged(0, 0, 0)
   a = 0
   b = 0
-  !? serial
+!? serial
   do i = 1, 100
     call set_explicit(r%c, i)
   end do
-  !? serial
+!? serial
   do i = 1, 100
     call set_shaped(r%c, i)
   end do
-  !? serial
+!? serial
   do i = 1, 100
     call set_contiguous(a(1, :), i)
   end do
-  !? serial
+!? serial
   do i = 1, 100
     call set_cell(r(1:200:2), i)
   end do
-  !? serial
+!? serial
   do i = 1, 100
     call set_shaped_cell(t%cell, i)
   end do
   call set_classes(t)
-  !? serial
+!? serial
   do i = 1, 100
     call ignore(a(1, :))
     a(1, i) = i
   end do
-  !? parallel
+!? parallel
   do i = 1, 100
     call ignore_input(a(1, :))
     a(1, i) = i
   end do
-  !? parallel
+!? parallel
   do i = 1, 100
     call set_shaped(a(2, :), i)
     call set_contiguous(b(:, 1), i)
     call set_cell(r, i)
   end do
-  !? parallel
+!? parallel
   do i = 1, 100
     call set_explicit(a(:, i), 1)
     call set_explicit(b(i, :), 2)

@@ -6,7 +6,7 @@ program cray_pointee_by_other_names
   a = 0
   address = loc(a)
   associate (y => x)
-    !? serial
+!? serial
     do i = 1, 100
       y(i + 1) = a(i) + 1
     end do
@@ -18,7 +18,7 @@ end program
 subroutine shift(x, a)
   integer :: x(101)
   real :: a(101)
-  !? serial
+!? serial
   do i = 1, 100
     x(i + 1) = a(i) + 1
   end do

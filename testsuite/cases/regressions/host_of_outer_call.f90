@@ -12,7 +12,7 @@ contains
       call f()
     else
       call host(0, inner, a)
-      !? serial
+!? serial
       do i = 1, 100
         a(i + k) = a(i) + 1
       end do

@@ -3,7 +3,7 @@ subroutine overflows(a, raised)
   use ieee_exceptions
   real :: a(100)
   logical :: raised
-  !? serial
+!? serial
   do i = 1, 100
     a(i) = a(i) * a(i)
   end do
@@ -19,7 +19,7 @@ end subroutine
 
 subroutine divide(a)
   real :: a(100)
-  !? serial
+!? serial
   do i = 1, 100
     a(i) = a(i) / 3
   end do
@@ -28,7 +28,7 @@ end subroutine
 program ieee_environment
   real :: a(100)
   logical :: raised
-  !? parallel
+!? parallel
   do i = 1, 100
     a(i) = 1.5**i * 1e10
   end do

@@ -11,7 +11,7 @@ program ieee_mode_outlives_call
   use modes, only: round_up
   real :: a(100)
   call round_up()
-  !? serial
+!? serial
   do i = 1, 100
     a(i) = i / 3.0
   end do

@@ -17,12 +17,12 @@ program initial_targets
   integer :: i
   a = 0
   t = 0
-  !? serial
+!? serial
   do i = 1, 100
     a(i) = a(i) + p
     t = i
   end do
-  !? serial
+!? serial
   do i = 1, 100
     a(i) = a(i) + v%p
     t = i
@@ -33,7 +33,7 @@ contains
   subroutine follow(x)
     real, pointer :: x
     integer :: j
-    !? serial
+!? serial
     do j = 1, 100
       a(j) = a(j) + x
       t = j

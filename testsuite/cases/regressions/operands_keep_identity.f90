@@ -40,18 +40,18 @@ program operands_keep_identity
   integer :: b(21), i, k
   allocate(counter, w(2:3))
   counter = 0
-  !? serial
+!? serial
   do i = 1, 20
     b(i) = .next. counter
   end do
   a = 1
   v = a
-  !? serial
+!? serial
   do i = 1, 20
     a(i + 1) = v%p(i) + 1
   end do
   k = .first. w
-  !? serial
+!? serial
   do i = 1, 20
     b(i + k - 1) = b(i) + 1
   end do

@@ -44,7 +44,7 @@ contains
       b%y = 1
       other%y = 0
       b%base = other%base
-      !? serial
+!? serial
       do i = 1, 20
         a(i + b%y) = a(i) + 1
       end do
@@ -58,20 +58,20 @@ program parent_component
   type(child) :: c, d, e, old(20), new(20)
   type(item) :: from(20), to(20)
   integer :: a(21), i
-  !? serial
+!? serial
   do i = 1, 20
     call reset(c%base)
     a(i) = c%y
     c%y = i
   end do
-  !? serial
+!? serial
   do i = 1, 20
     call reset_base(d%base)
     new(i) = d
     d = old(i)
   end do
   call take_parent(e, c, a)
-  !? serial
+!? serial
   do i = 1, 20
     to(i) = from(i)
   end do

@@ -36,7 +36,7 @@ program procedure_pointer_arguments
   procedure(number), pointer :: p, q
   integer :: a(101), i, k
   p => one
-  !? serial
+!? serial
   do i = 1, 100
     a(i) = apply(p)
     p => two
@@ -45,7 +45,7 @@ program procedure_pointer_arguments
   call outermost(q)
   k = 0
   if (associated(q)) k = 1
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do

@@ -6,11 +6,11 @@ program record_copied_back
   type(state) :: s
   integer :: b(100)
   s%a = 0
-  !? parallel
+!? parallel
   do i = 1, 20000
     s%a(i) = mod(i*i, 7)
   end do
-  !? parallel
+!? parallel
   do i = 1, 100
     s%t = i*i
     b(i) = s%t + 1

@@ -40,19 +40,19 @@ program sequence_types_of_one_name
   type(w) :: s
   integer :: a(101)
   a = 0
-  !? serial
+!? serial
   do i = 1, 100
     a(i + x%k) = a(i) + 1
   end do
   allocate(y%v(101), s%p)
   y%v = 0
   z = y
-  !? serial
+!? serial
   do i = 1, 100
     y%v(i + 1) = z%v(i) + 1
   end do
   k = step(s%p)
-  !? serial
+!? serial
   do i = 1, 100
     a(i + k) = a(i) + 1
   end do

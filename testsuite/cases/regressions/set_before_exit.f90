@@ -3,7 +3,7 @@ program roots
   real :: x(100)
   integer :: i, k
 
-  !? parallel
+!? parallel
   do i = 1, 100
     x(i) = i
     do k = 1, 30
@@ -15,7 +15,7 @@ program roots
   end do
 
   last = 0
-  !? serial
+!? serial
   do i = 1, 100
     do k = 1, 30
       if (mod(i, 2) == 0) exit

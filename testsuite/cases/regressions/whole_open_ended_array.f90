@@ -18,14 +18,14 @@ program whole_open_ended_array
   common /work/ first, second
   real :: a(100)
   second = 0
-  !? serial
+!? serial
   do i = 1, 100
     call clear()
     a(i) = second
     second = i
   end do
   print *, a
-  !? serial
+!? serial
   do i = 1, 100
     call clear_by_call()
     a(i) = second
