@@ -88,7 +88,7 @@ impl FlowInsensitive for Flows {
                     ActionKind::Unsupported(_) | ActionKind::Stateful(_) => flows.extend(indirect.map(Flow::Expose)),
                     _ => {}
                 }
-                if matches!(action.kind.subject(), "c_f_pointer" | "a Cray pointee") {
+                if action.casts {
                     let pointers = action.may_write.iter().filter(|place| cx.program[place.variable].is_pointer);
                     flows.extend(pointers.map(data).map(Flow::Cast));
                 }

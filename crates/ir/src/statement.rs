@@ -139,12 +139,24 @@ pub struct Action {
     pub may_write: Vec<Place>,
     /// Whether it may also read and change all storage that lasts for the whole run, and all targets of pointers.
     pub touches_globals: bool,
+    /// Whether unseen code may read COMMON blocks and modules by its own names, which reach no private copy.
+    pub reads_globals: bool,
+    /// Whether the pointers that it may change may come to hold any address, whatever the type of the data there.
+    pub casts: bool,
 }
 
 impl Action {
     /// An action that touches no variable.
     pub fn new(kind: ActionKind) -> Self {
-        Self { kind, reads: Vec::new(), writes: Vec::new(), may_write: Vec::new(), touches_globals: false }
+        Self {
+            kind,
+            reads: Vec::new(),
+            writes: Vec::new(),
+            may_write: Vec::new(),
+            touches_globals: false,
+            reads_globals: false,
+            casts: false,
+        }
     }
 }
 

@@ -1,26 +1,21 @@
 //! Absent PURE procedures, which may read the global variables. They read the variables themselves, and never a copy.
 
-use doall_ir::{ActionKind, AreaId, IdSet, ProcedureId, Program, Statement, StatementKind, StorageKind};
+use doall_ir::{AreaId, IdSet, ProcedureId, Program, Statement, StatementKind, StorageKind};
 
 use crate::tester::LoopTest;
 use crate::{Obstacle, ObstacleCode};
 
-/// Whether a statement reads globals that its text does not name. Such a read has the span of the declaration.
-fn reads_globals(program: &Program, statement: &Statement) -> bool {
-    let StatementKind::Action(action) = &statement.kind else { return false };
-    let mut places = action.reads.iter().filter_map(|value| value.as_place());
-    matches!(action.kind, ActionKind::Pure(_))
-        && places
-            .any(|it| it.span == program[it.variable].span && is_shared(program, program.memory().area_of(it.variable)))
+fn reads_globals(statement: &Statement) -> bool {
+    matches!(&statement.kind, StatementKind::Action(action) if action.reads_globals)
 }
 
 fn is_shared(program: &Program, area: AreaId) -> bool {
     matches!(program.storage_of(area).kind, StorageKind::Common(_) | StorageKind::Module(_))
 }
 
-/// The procedures with such a statement in them, or in a callee at any depth.
+/// The procedures that call one, themselves or through callees at any depth.
 pub(crate) fn readers(program: &Program) -> IdSet<ProcedureId> {
-    let has_one = |&id: &ProcedureId| program[id].statements.values().iter().any(|it| reads_globals(program, it));
+    let has_one = |&id: &ProcedureId| program[id].statements.values().iter().any(reads_globals);
     let (mut pending, mut all): (Vec<_>, _) = (program.procedures().ids().filter(has_one).collect(), IdSet::new());
     while let Some(id) = pending.pop() {
         if all.insert(id) {
@@ -36,7 +31,7 @@ impl LoopTest<'_> {
         let (program, readers) = (self.program, &self.tester.unseen_readers);
         let reads = |statement: &Statement| match statement.as_call() {
             Some(call) => call.targets.iter().any(|target| readers.contains(target.procedure)),
-            None => reads_globals(program, statement),
+            None => reads_globals(statement),
         };
         let mut statements = self.blocks.iter().flat_map(|&block| program[self.procedure].statements_of(block));
         is_shared(program, area) && readers.contains(self.procedure) && statements.any(|(_, it)| reads(it))

@@ -28,12 +28,11 @@ pub(in crate::lower) enum Use {
 pub(in crate::lower) struct Effects {
     pub action: Action,
     records: Vec<(Object, Use)>,
-    reads_globals: bool,
 }
 
 impl Effects {
     pub(in crate::lower) fn new(kind: ActionKind) -> Self {
-        Self { action: Action::new(kind), records: Vec::new(), reads_globals: false }
+        Self { action: Action::new(kind), records: Vec::new() }
     }
 
     /// Lets a call do all that absent code may, whatever its interface promises.
@@ -76,7 +75,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn expand_effects(&mut self, effects: Effects) -> StatementKind {
-        let Effects { mut action, records, reads_globals } = effects;
+        let Effects { mut action, records } = effects;
         for (object, usage) in records {
             for (node, facet) in self.leaves_under(object.node) {
                 let is_certain = self.is_stored_in(node, facet, object.node);
@@ -85,7 +84,7 @@ impl Lowerer<'_> {
                 add(&mut action, place, ty, if usage == Use::Write && !is_certain { Use::MayWrite } else { usage });
             }
         }
-        if reads_globals {
+        if action.reads_globals {
             let draft = &self.output.draft;
             let is_shared = |kind: &StorageKind| matches!(kind, StorageKind::Common(_) | StorageKind::Module(_));
             let globals = draft.variables.iter().filter(|(_, it)| is_shared(&draft.storage[it.storage].kind));
@@ -123,7 +122,8 @@ impl Lowerer<'_> {
             _ => ActionKind::Pure(name),
         });
         effects.action.touches_globals = described.map_or(!is_intrinsic && !is_pure, |it| it.touches_globals);
-        effects.reads_globals = is_pure && described.is_none();
+        effects.action.reads_globals = is_pure && described.is_none();
+        effects.action.casts = call.callable.name == "c_f_pointer";
 
         let positions = interface.map(|interface| self.dummy_positions(interface, &call.arguments));
         for (at, actual) in call.arguments.iter().enumerate().filter_map(|(at, it)| Some((at, it.value.as_ref()?))) {

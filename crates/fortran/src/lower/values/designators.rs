@@ -54,6 +54,7 @@ impl<'a> Lowerer<'a> {
         if self.entities[id].is.pointee && self.mode == Mode::Code {
             // A dummy or an associate name may carry it on, so the alias analysis must learn that it may lie anywhere.
             let mut effects = Effects::new(ActionKind::Unsupported("a Cray pointee".to_owned()));
+            effects.action.casts = true;
             self.note_object(&mut effects, object.clone(), ty, Use::MayWrite);
             self.emit_effects(effects);
         }
