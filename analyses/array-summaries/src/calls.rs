@@ -2,7 +2,7 @@
 
 use doall_constraints::{substitute_may, substitute_must};
 use doall_framework::{Site, Zones};
-use doall_ir::{Actual, AreaId, Dimension, Expr, Origin, Place, Program, Shape, VariableId};
+use doall_ir::{Actual, AreaId, Origin, Place, Program, Shape, Variable, VariableId};
 use doall_sets::{May, Must, Set};
 use doall_symbolic::{Evaluator, InClone};
 
@@ -131,7 +131,7 @@ impl ArraySummaries {
         }
         match (program[dummy].shape, to.origin(at, place)) {
             (Shape::Deferred, _) => {
-                let is_same = from.rank() == to.rank() && is_numbered_alike(program, dummy, &from, &to);
+                let is_same = from.rank() == to.rank() && is_numbered_alike(&program[dummy], &from, &to);
                 (place.is_whole() && is_same && is_alike).then(|| Reshape::identity(to))
             }
             (Shape::Explicit, Some(origin)) => Some(Reshape::sequence(from, to, origin)),
@@ -141,23 +141,14 @@ impl ArraySummaries {
     }
 }
 
-/// Whether a dummy with deferred bounds has its actual's subscripts. The array of records around an allocatable
-/// component has bounds of its own.
-fn is_numbered_alike(program: &Program, dummy: VariableId, from: &ArrayShape, to: &ArrayShape) -> bool {
-    let is_shared = |bound: &Expr| bound.as_place().is_some_and(|it| program[it.variable].origin == Origin::Descriptor);
-    let is_alike = |(at, own): (usize, &Dimension)| {
-        let (from, to) = (&from.dimensions[at], &to.dimensions[at]);
-        let is_last = at + 1 == program[dummy].rank();
-        match &own.lower {
-            Some(lower) if !is_shared(lower) => {
-                from.lower.is_some()
-                    && from.lower == to.lower
-                    && (is_last || (from.upper.is_some() && from.upper == to.upper))
-            }
-            _ => true,
-        }
-    };
-    program[dummy].dimensions.iter().enumerate().all(is_alike)
+/// Whether a dummy with deferred bounds has its actual's subscripts, also in the array of records that it lies in.
+fn is_numbered_alike(dummy: &Variable, from: &ArrayShape, to: &ArrayShape) -> bool {
+    let own = from.dimensions.iter().zip(&to.dimensions).rev().take(dummy.record_dimensions);
+    own.enumerate().all(|(before_last, (from, to))| {
+        from.lower.is_some()
+            && from.lower == to.lower
+            && (before_last == 0 || (from.upper.is_some() && from.upper == to.upper))
+    })
 }
 
 fn in_caller(site: &Site<'_>, at: &Evaluator<'_>, sections: &Sections) -> Sections {

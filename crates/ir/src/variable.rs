@@ -152,6 +152,9 @@ pub struct Variable {
     pub dimensions: Vec<Dimension>,
     /// Where the bounds come from.
     pub shape: Shape,
+    /// How many of its last dimensions are those of an array of records that is neither allocatable nor a pointer. Their
+    /// bounds are the array's own even if the shape is deferred, as in `cells(0:)%values`.
+    pub record_dimensions: usize,
     /// How it relates to the source text.
     pub origin: Origin,
     /// The field that it is of some record. Opaque data that may hold several has none.
@@ -196,6 +199,7 @@ impl Variable {
             offset: 0,
             dimensions: Vec::new(),
             shape: Shape::Explicit,
+            record_dimensions: 0,
             origin: Origin::Declared,
             field: None,
             construct: None,

@@ -1,7 +1,7 @@
 //! Scalars whose value at the start of an iteration needs nothing from the iterations before it.
 
 use doall_framework::{Component, Point, Preset};
-use doall_ir::{AreaId, Expr, ExprKind, Layout, Operator, StatementKind, Type, VariableId};
+use doall_ir::{AreaId, Expr, ExprKind, Layout, Operator, Origin, StatementKind, Type, VariableId};
 use doall_symbolic::{Atom, Op, SYMBOLIC};
 
 use crate::formula::{Formulas, may_trap};
@@ -23,6 +23,8 @@ impl LoopTest<'_> {
         // A callee's own counter is state that it keeps, and no affair of this loop's.
         (!self.is_in_callees(area)).then_some(())?;
         let variable = self.variable(area);
+        // No statement can set a status or a bound.
+        (self.program[variable].origin != Origin::Descriptor).then_some(())?;
         let is_real = matches!(self.program[variable].ty, Type::Real(_) | Type::Complex(_));
         let component = Some(if is_real { REAL_INDUCTIONS } else { SYMBOLIC }).filter(|&it| self.is_on(it))?;
         let value = if is_real { self.repeated_step(variable) } else { self.closed_form(variable) }?;

@@ -12,7 +12,8 @@ mod work;
 use std::collections::BTreeMap;
 
 use doall_framework::{Result, Session};
-use doall_ir::{AreaId, IdSet, IdVec, LoopId, Place, ProcedureId, Program, Type, VariableId};
+use doall_ir::{AreaId, Id, IdSet, IdVec, LoopId, Place, ProcedureId, Program, Type, VariableId};
+use doall_mod_ref::Effects;
 
 use crate::tester::Tester;
 use crate::{Formula, LoopVerdict, Parallelism, Reducer, Verdict, Verdicts};
@@ -25,6 +26,8 @@ const INNER_HANDICAP: f64 = 1.25;
 
 /// The work that one thread of a pipeline loses in passing a strip to the next.
 const HANDOVER: f64 = 1000.0;
+/// What it costs to move a neighbour's data to other cores and back, as a multiple of the neighbour's work.
+const MIGRATION: f64 = 2.0;
 /// A loop with fewer iterations than this leaves some threads idle for long.
 const FEW_TRIPS: f64 = 16.0;
 
@@ -378,9 +381,29 @@ impl Chooser {
         (is_plain(outer) && is_plain(inner) && is_alike).then_some(inner.id)
     }
 
-    /// The work that a loop must have to pay for its team, its copies and its tests.
+    /// The work that a loop must have to pay for its team, its copies, its tests and the data that it moves.
     fn overhead(&self, verdict: &LoopVerdict) -> f64 {
-        self.policy.least_work as f64 + self.estimates.copying(&self.tester, verdict)
+        let migration = MIGRATION * self.small_neighbour(verdict).unwrap_or(0.0);
+        self.policy.least_work as f64 + self.estimates.copying(&self.tester, verdict) + migration
+    }
+
+    /// The work of the next or the previous loop, if that is too small for a team and takes turns with this one at
+    /// writing and reading an array. The array then leaves the cache of one core for the others, time and again.
+    fn small_neighbour(&self, verdict: &LoopVerdict) -> Option<f64> {
+        let (program, procedure) = (self.program(), verdict.procedure);
+        let (loops, effects) = (&program[procedure].loops, |id| self.tester.effects.of_loop(procedure, id));
+        let (parent, own) = (loops[verdict.id].parent?, effects(verdict.id)?);
+        let is_sibling = |&id: &LoopId| loops[id].parent == Some(parent);
+        let (before, after) = (0..verdict.id.index(), verdict.id.index() + 1..loops.len());
+        let neighbours = [before.rev().map(LoopId::new).find(is_sibling), after.map(LoopId::new).find(is_sibling)];
+        let feeds = |writer: &Effects, reader: &Effects| {
+            let mut written = writer.modified.listed().iter();
+            written.any(|zone| !program[program[zone].area].is_scalar() && reader.referenced.contains(program, zone))
+        };
+        let shares = |&id: &LoopId| effects(id).is_some_and(|other| feeds(own, other) || feeds(other, own));
+        let estimates =
+            neighbours.into_iter().flatten().filter(shares).map(|id| self.estimates.hoped((procedure, id)).1);
+        estimates.filter(|&work| work < self.policy.least_work as f64).reduce(f64::max)
     }
 
     fn plan<'a>(&'a self, verdict: &'a LoopVerdict) -> Plan<'a> {

@@ -22,6 +22,7 @@ mod scaffold;
 mod slots;
 mod subject;
 mod threadprivate;
+mod workarounds;
 
 use std::collections::BTreeMap;
 

@@ -50,7 +50,11 @@ impl Region<'_, '_> {
         }
         let is_boundless =
             subject.plan.reaches.contains(&(reduction.area, Reach::Unknown)) || subject.tests_status_of(variable);
-        if !is_boundless && self.scope.intrinsic(symbol).is_ok() && self.takes_clause(variable)? {
+        if !is_boundless
+            && !self.breaks_reduction_clause(variable)
+            && self.scope.intrinsic(symbol).is_ok()
+            && self.takes_clause(variable)?
+        {
             self.ensure_allocated(variable)?;
             self.clauses.reductions.entry(symbol).or_default().insert(self.scope.name(variable)?);
             return Ok(());

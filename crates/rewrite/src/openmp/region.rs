@@ -138,6 +138,7 @@ impl<'a, 's> Region<'a, 's> {
         verdict.inductions.iter().try_for_each(|induction| self.induce(induction))?;
         self.copy_constants();
         self.keep_index()?;
+        self.share_allocatable_scalars()?;
         match verdict.pipelined {
             Some(inner) => self.pipeline(inner),
             None => self.align_with_pipelines(),

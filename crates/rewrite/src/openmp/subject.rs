@@ -236,7 +236,11 @@ impl<'a> Subject<'a> {
 
     /// Whether the loop asks if an allocatable is allocated.
     pub(super) fn tests_status_of(&self, variable: VariableId) -> bool {
-        let status = format!("allocated({})", self.program[variable].name);
+        self.tests_status_named(&self.program[variable].name)
+    }
+
+    pub(super) fn tests_status_named(&self, name: &str) -> bool {
+        let status = format!("allocated({name})");
         self.used.iter().any(|area| self.program[self.program[area].variables[0]].name == status)
     }
 

@@ -51,7 +51,16 @@ impl Lowerer<'_> {
 
     fn receive_value(&mut self, id: EntityId) -> Lowered<()> {
         match self.entities[id] {
-            Entity { carrier: Some(carrier), is, span, .. } if is.value => self.copy_entity(id, carrier, span),
+            Entity { carrier: Some(carrier), is, span, .. } if is.value => {
+                // gfortran's copy shares the data of such components with the actual.
+                let types =
+                    self.type_of(id).record().map(|record| self.types_within(record, false)).unwrap_or_default();
+                let mut components = types.into_iter().flat_map(|it| &self.records[it].components);
+                if components.any(|&it| self.entities[it].is.allocatable) {
+                    self.anything("a VALUE dummy with an allocatable component");
+                }
+                self.copy_entity(id, carrier, span)
+            }
             _ => Ok(()),
         }
     }

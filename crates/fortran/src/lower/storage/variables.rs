@@ -68,6 +68,9 @@ impl Lowerer<'_> {
         variable.is_open = self.output.draft.storage[storage].is_dummy()
             && variable.rank() > 0
             && (shape == Shape::Explicit || is_sequence);
+        if node != root_node && !is_cut && !outermost.is_deferred() {
+            variable.record_dimensions = outermost.rank;
+        }
         variable.is_constant = is.parameter;
         let length = self.entities[id].written_length();
         variable.takes_length = is_data && matches!(length, Some(Length::Assumed | Length::Deferred));
