@@ -192,6 +192,8 @@ pub struct Object {
     pub is_in_statement_function: bool,
     /// The inquiries that ask for more than its type. One that became a constant leaves no other trace.
     pub inquiries: Vec<Span>,
+    /// The variables that its bounds read when it comes to be.
+    pub sized_by: Vec<VariableId>,
 }
 
 /// What a name means.

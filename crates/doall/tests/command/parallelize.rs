@@ -188,6 +188,13 @@ program refused
 #define STEP 3.0
     t = t + STEP
   end do
+  do i = 1, 9
+    block
+      real :: scratch(i)
+      scratch = i
+      s%a(i) = sum(scratch)
+    end block
+  end do
   call pass(0, 1.0)
   call pass(9, t)
   print *, s, t
@@ -202,7 +209,12 @@ subroutine add(n, total)
 end
 ";
     let account = Folder::new().with("a.F90", source).doall("parallelize a.F90 --all -o out").expect(0).stderr;
-    for reason in ["would not reach its copy", "a macro is defined or undefined", "a constant for total"] {
+    for reason in [
+        "would not reach its copy",
+        "a macro is defined or undefined",
+        "a constant for total",
+        "share the bounds of scratch",
+    ] {
         assert!(account.contains(reason), "{account}");
     }
 }

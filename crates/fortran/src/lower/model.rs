@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use doall_ir::{Dimension, Expr, Initial, Intent, ProcedureId, Span, StorageId, Type, define_id};
+use doall_ir::{Dimension, Expr, Initial, Intent, ProcedureId, Span, StorageId, Type, VariableId, define_id};
 
 use super::names::ScopeId;
 use super::storage::NodeId;
@@ -127,6 +127,8 @@ pub(super) struct Entity<'a> {
     pub node: Option<NodeId>,
     /// The inquiries that ask for more than its type.
     pub inquiries: Vec<Span>,
+    /// The variables that its bounds read.
+    pub sized_by: Vec<VariableId>,
 }
 
 impl<'a> Entity<'a> {
@@ -155,6 +157,7 @@ impl<'a> Entity<'a> {
             initial: Vec::new(),
             node: None,
             inquiries: Vec::new(),
+            sized_by: Vec::new(),
         }
     }
 

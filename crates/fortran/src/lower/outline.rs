@@ -112,6 +112,7 @@ impl Lowerer<'_> {
             is_in_namelist: false,
             is_in_statement_function: false,
             inquiries: entity.inquiries.clone(),
+            sized_by: entity.sized_by.clone(),
         }
     }
 

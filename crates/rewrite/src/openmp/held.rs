@@ -2,7 +2,9 @@
 //!
 //! ```text
 //! !$ block
-//! !$ real(kind(y)) :: doall_y(i:i)
+//! !$ real(kind(y)), target :: doall_y_cell(1)
+//! !$ real(kind(y)), pointer, contiguous :: doall_y(:)
+//! !$ doall_y(i:) => doall_y_cell
 //! !$ if (1 <= n) doall_y(i) = y(i)
 //! !$ associate (y => doall_y)
 //!    do j = 1, n
@@ -12,15 +14,17 @@
 //! !$ if (1 <= n) y(i) = doall_y(i)
 //! !$ end block
 //! ```
+//!
+//! An automatic array `doall_y(i:i)` would not do: gfortran shares its bounds among the threads.
 
 use doall_fortran::outline::StatementKind;
-use doall_ir::{Intent, Place, Type};
+use doall_ir::{Place, Type};
 use doall_parallel::choice::Held;
 
 use super::header::Bounds;
 use super::scaffold::{Scaffold, declare_procedures, first_named_in, mention};
 use super::subject::Subject;
-use crate::scope::{Scope, object_of};
+use crate::scope::{Scope, deferred_shape, object_of};
 use crate::{Attempt, Editor, Line, refuse, refuse_if};
 
 /// The edits for one inner loop. The chosen loop is right without them.
@@ -49,12 +53,11 @@ pub(super) fn write<'a>(subject: &Subject<'_>, held: &Held, mut editor: Editor<'
         refuse_if(!is_named_alike || subject.inquires_of(at, element.variable), || {
             format!("it could tell {name} from its copy")
         })?;
-        // No declaration may use a statement function.
-        let calls = |text: &String| text.as_bytes().windows(2).any(|it| it[0].is_ascii_alphanumeric() && it[1] == b'(');
-        refuse_if(subscripts.iter().any(calls), || format!("a subscript of {name} calls a function"))?;
-        let bounds = Vec::from_iter(subscripts.iter().map(|it| format!("{it}:{it}"))).join(", ");
         let [original, own] = [&name, &copy].map(|array| format!("{array}({})", subscripts.join(", ")));
-        scaffold.declare(format!("{} :: {copy}({bounds})", scope.type_like(element.variable, &name)?));
+        let (ty, cell) = (scope.type_like(element.variable, &name)?, scope.fresh(&format!("{name}_cell")));
+        scaffold.declare(format!("{ty}, target :: {cell}({})", vec!["1"; subscripts.len()].join(",")));
+        scaffold.declare(format!("{ty}, pointer, contiguous :: {copy}{}", deferred_shape(subscripts.len())));
+        scaffold.open(format!("{copy}({}:) => {cell}", subscripts.join(":, ")));
         scaffold.open(format!("if ({iterates}) {own} = {original}"));
         scaffold.associations.push(format!("{name} => {copy}"));
         scaffold.close(format!("if ({iterates}) {original} = {own}"));
@@ -70,11 +73,8 @@ pub(super) fn write<'a>(subject: &Subject<'_>, held: &Held, mut editor: Editor<'
     Ok(editor)
 }
 
-/// Whether an array of one element can be declared for an element, and be used wherever the loop names its array.
+/// Whether an array of one element can be used wherever the loop names the array of an element.
 fn can_stand_in(subject: &Subject<'_>, element: &Place) -> bool {
-    let (program, mut is_declarable) = (subject.program, true);
-    element.address_reads(&mut |place| is_declarable &= program[place.variable].intent != Some(Intent::Out));
-    is_declarable
-        && matches!(program[element.variable].ty, Type::Integer(_) | Type::Real(_) | Type::Complex(_))
+    matches!(subject.program[element.variable].ty, Type::Integer(_) | Type::Real(_) | Type::Complex(_))
         && !object_of(subject.loaded, element.variable).is_in_statement_function
 }

@@ -95,6 +95,7 @@ impl<'a, 's> Region<'a, 's> {
     fn gather(&mut self) -> Attempt {
         let (subject, verdict) = (self.subject, self.subject.plan.verdict);
         self.settle_header()?;
+        self.check_automatic_arrays()?;
         if let Some(&variable) = subject.plan.read_only.first() {
             return refuse(format!(
                 "a call gives a constant for {}, which it would store to",

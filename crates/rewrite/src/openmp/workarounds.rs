@@ -16,6 +16,25 @@ impl Region<'_, '_> {
             && program.call_graph().is_host(self.subject.procedure)
     }
 
+    /// The threads share the bounds of a BLOCK's automatic array, so those must be the same in each iteration.
+    pub(super) fn check_automatic_arrays(&self) -> Attempt {
+        let (subject, text) = (self.subject, self.subject.span().to(self.subject.declared.end));
+        let varies = |&it: &VariableId| subject.changes(subject.area_of(it)) || subject.index() == Some(it);
+        let mut own = subject.program[subject.procedure]
+            .variables
+            .iter()
+            .filter(|&&it| subject.program[it].construct.is_some_and(|construct| text.contains(construct)));
+        own.try_for_each(|&variable| {
+            let object = object_of(subject.loaded, variable);
+            refuse_if(object.sized_by.iter().any(varies), || {
+                format!(
+                    "gfortran would share the bounds of {}, which change from one iteration to the next",
+                    object.name
+                )
+            })
+        })
+    }
+
     /// A team gets copies of a local allocatable scalar that is a record or text, even if it is called shared, and one of
     /// deferred length does not compile. Under an associate name it is shared.
     pub(super) fn share_allocatable_scalars(&mut self) -> Attempt {

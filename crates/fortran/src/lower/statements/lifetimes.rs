@@ -96,6 +96,8 @@ impl Lowerer<'_> {
             let mut value = fold::convert(self.expression(written)?, Type::INTEGER);
             if facet == Facet::Length {
                 value = fold::count(Expr::integer(1, written.span), value, None);
+            } else {
+                value.reads(&mut |place| self.entities[id].sized_by.push(place.variable));
             }
             let node = self.root(id);
             self.defer(Pending::Remember { node, facet, value });

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use doall_ir::{Expr, Intent, LoopKind, Operator, Place, Span, Subscript, Type};
+use doall_ir::{ActionKind, Expr, Intent, LoopKind, Operator, Place, Span, Subscript, Type};
 
 use super::{Operand, OperandKind, fold};
 use crate::ast::{self, ArgumentValue, Name};
 use crate::lower::intrinsics::{self, Intrinsic};
-use crate::lower::link::{Pending, PendingCall};
+use crate::lower::link::{Effects, Pending, PendingCall};
 use crate::lower::model::{EntityId, Interface, RoutineId, Ty};
 use crate::lower::names::{StatementFunction, Symbol};
 use crate::lower::statements::Range;
@@ -319,6 +319,10 @@ impl<'a> Lowerer<'a> {
             (None, None) => Operand::of_object(self.temporary(name, ty, &[], span)?, ty),
         };
         let is_pointer = declared.is_some_and(|declared| self.entities[declared].is.pointer);
+        if declared.is_some_and(|it| matches!(self.entities[it].written_length(), Some(ast::Length::Deferred))) {
+            // gfortran keeps the length in a static variable of the caller, even with OpenMP.
+            self.emit_effects(Effects::new(ActionKind::Stateful(format!("the deferred-length result of {name}"))));
+        }
         self.call(callable, arguments, Some(result.clone()), None, span)?;
         if !is_pointer && self.is_finalizable(ty, declared.is_some_and(|it| self.entities[it].is_polymorphic())) {
             self.finalize_somehow(ty);
