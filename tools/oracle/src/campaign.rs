@@ -29,6 +29,8 @@ pub enum Components {
 pub struct Campaign {
     /// The components.
     pub components: Components,
+    /// Whether only the verdicts are checked.
+    pub only_verdicts: bool,
 }
 
 /// A generated program with a fault.
@@ -68,7 +70,7 @@ impl Campaign {
     pub fn setup(&self, seed: u64) -> Setup {
         let preset = if let Components::Preset(preset) = self.components { preset } else { Preset::Full };
         let switches = self.disabled(seed).into_iter().fold(Switches::new(preset), |all, name| all.with(name, false));
-        Setup { switches, is_exhaustive: seed % 4 == 3 }
+        Setup { switches, is_exhaustive: seed % 4 == 3 && !self.only_verdicts, only_verdicts: self.only_verdicts }
     }
 
     fn judge(&self, seed: u64, tree: &Tree) -> Judgement {
@@ -92,8 +94,11 @@ impl Campaign {
 
 impl Failure {
     pub(crate) fn shrink(&self, judge: impl Fn(&Tree) -> Judgement) -> Failure {
-        // Any cut can make a program that the front end is right to refuse, so that fault must keep its words too.
-        let words = |fault: &Fault| (fault.check == FRONT_END).then(|| fault.message.replace(char::is_numeric, ""));
+        // Any cut can make a program that a front end is right to refuse, so that fault must keep its words too.
+        let words = |fault: &Fault| {
+            let is_refused = fault.check == FRONT_END || fault.message.contains("refuses");
+            is_refused.then(|| fault.message.lines().last().map(|line| line.replace(char::is_numeric, "")))
+        };
         let mut fault = self.fault.clone();
         let tree = self.tree.clone().shrink(|tree| match judge(tree) {
             Judgement::Faulty(found) if (found.check, words(&found)) == (fault.check, words(&fault)) => {

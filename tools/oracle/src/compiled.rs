@@ -1,14 +1,12 @@
 //! Compares the interpreter's runs of programs with what gfortran makes of them.
 
+use std::convert::identity;
 use std::ops::Range;
-use std::path::Path;
-
-use doall_fortran::Input;
 
 use crate::generator::generate;
 use crate::gfortran::{self, Executable, difference};
-use crate::interpreter::{Rejection, Scalar, Settings};
-use crate::{Fault, Judgement, Subject, Summary, Tally};
+use crate::interpreter::{Rejection, Scalar};
+use crate::{Failure, Fault, Judgement, Subject, Summary, Tally};
 
 /// The output that a program must have under any compiler, or else why it has none.
 pub(crate) fn expected_output(subject: &Subject) -> Result<Vec<Scalar>, Judgement> {
@@ -38,7 +36,7 @@ pub fn compare_with_gfortran(seeds: Range<u64>) -> Result<Summary, gfortran::Err
     let (executable, mut positions) = (Executable::build_batch(&valid)?, 0..);
     let mut summary = Summary::default();
     for (seed, expected, tree) in programs {
-        let judgement = expected.map_or_else(std::convert::identity, |expected| {
+        let judgement = expected.map_or_else(identity, |expected| {
             let position = positions.next().unwrap_or_default().to_string();
             compare("gfortran", &expected, executable.run(tree.argument_count, &[("PROGRAM", &position)]))
         });
@@ -47,13 +45,22 @@ pub fn compare_with_gfortran(seeds: Range<u64>) -> Result<Summary, gfortran::Err
     Ok(summary)
 }
 
+/// A small program that prints something else when compiled, too. Each step takes a compilation.
+pub fn shrink_difference(failure: &Failure) -> Failure {
+    failure.shrink(|tree| {
+        let printed = || Executable::build(&[(tree.file_name(), &tree.text())], &[])?.run(tree.argument_count, &[]);
+        expected_output(&Subject::from(tree))
+            .map_or_else(identity, |expected| compare("gfortran", &expected, printed()))
+    })
+}
+
 /// Checks the front end and the interpreter on a file that is a whole program, and prints only with `*` for a format.
-pub fn compare_file(path: &Path, settings: Settings) -> Judgement {
+pub fn compare_file(subject: &Subject) -> Judgement {
     let printed = || {
-        let path = std::path::absolute(path)?;
-        Executable::build(&[], &[&path.to_string_lossy()])?.run(settings.argument_count, &[])
+        let path = std::path::absolute(&subject.path)?;
+        Executable::build(&[], &[&path.to_string_lossy()])?.run(subject.settings.argument_count, &[])
     };
-    match expected_output(&Subject { inputs: vec![Input::Path(path.into())], settings }) {
+    match expected_output(subject) {
         Ok(expected) => compare("gfortran", &expected, printed()),
         Err(judgement) => judgement,
     }

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 
 use doall_fortran::{Input, Loaded, Options, load};
 use doall_framework::{Session, Switches};
 use doall_ir::Severity;
 use doall_parallel::{Parallelism, registry};
 
-use crate::checks;
-use crate::generator::Tree;
+use crate::generator::{Tree, WITHHELD};
 use crate::interpreter::{self, Outcome, Rejection, Settings};
+use crate::{checks, withheld};
 
 /// The most steps that a generated program may take. Nearly all take a tenth of this.
 const GENERATED_STEPS: usize = 40_000;
@@ -18,8 +19,10 @@ const GENERATED_STEPS: usize = 40_000;
 /// A program, and how to run it.
 #[derive(Clone, Debug)]
 pub struct Subject {
-    /// Its files.
-    pub inputs: Vec<Input>,
+    /// The path of its file.
+    pub path: PathBuf,
+    /// Its text. What follows a line `! withheld` is run, but not analysed.
+    pub text: String,
     /// What the run is given.
     pub settings: Settings,
 }
@@ -31,6 +34,8 @@ pub struct Setup {
     pub switches: Switches,
     /// Whether facts are asked for everywhere, and not only where a verdict needs them.
     pub is_exhaustive: bool,
+    /// Whether only the verdicts are checked, which is much faster.
+    pub only_verdicts: bool,
 }
 
 /// Something that doall got wrong.
@@ -68,20 +73,26 @@ pub enum Judgement {
 impl From<&Tree> for Subject {
     fn from(tree: &Tree) -> Self {
         let settings = Settings { argument_count: tree.argument_count, step_limit: GENERATED_STEPS };
-        Self { inputs: vec![Input::text(tree.file_name(), tree.text())], settings }
+        Self { path: tree.file_name().into(), text: tree.text(), settings }
     }
 }
 
 impl Subject {
     /// The program, if the front end finds no fault in it and keeps the rules of the IR.
     pub fn load(&self) -> Result<Loaded, Fault> {
-        let loaded = load(&self.inputs, &Options::default());
+        let loaded = load(&[Input::text(&self.path, &self.text)], &Options::default());
         let errors = loaded.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
         let errors = errors.map(|error| format!("line {}: {}", loaded.program.locate(error.span).line, error.message));
         match errors.chain(loaded.program.verify()).next() {
             Some(message) => Err(Fault { check: FRONT_END, message }),
             None => Ok(loaded),
         }
+    }
+
+    /// The part that is analysed, and the text of the rest, if some is withheld.
+    pub(crate) fn split(&self) -> Option<(Subject, &str)> {
+        let (shown, rest) = self.text.split_once(WITHHELD)?;
+        Some((Subject { text: shown.to_owned(), ..self.clone() }, rest))
     }
 
     /// Runs the program with no check. There is no outcome if the front end refuses it.
@@ -105,15 +116,24 @@ pub fn judge(subject: &Subject, setup: &Setup) -> Judgement {
 }
 
 fn run_checks(subject: &Subject, setup: &Setup) -> Result<Judgement, Fault> {
-    let session = Session::new(subject.load()?.program, registry(), setup.switches.clone());
+    let whole = subject.load()?.program;
+    let shown = subject.split().map(|(shown, _)| shown.load()).transpose()?.map(|loaded| loaded.program);
+    let session = Session::new(shown.as_ref().unwrap_or(&whole).clone(), registry(), setup.switches.clone());
     let session = if setup.is_exhaustive { session.exhaustive() } else { session };
+    let failed = |check| move |error: doall_framework::Error| Fault { check, message: error.to_string() };
     let mut running = Vec::new();
-    for &(name, start) in checks::ALL.iter().chain(if setup.is_exhaustive { checks::EXHAUSTIVE } else { &[] }) {
-        running.push((name, start(&session).map_err(|error| Fault { check: name, message: error.to_string() })?, 0));
+    if shown.is_some() {
+        running.push((withheld::CHECK, withheld::start(&session, &whole).map_err(failed(withheld::CHECK))?, 0));
+    } else {
+        let all = checks::ALL.iter().chain(if setup.is_exhaustive { checks::EXHAUSTIVE } else { &[] });
+        for &(name, start) in all.filter(|&&(name, _)| !setup.only_verdicts || name == "verdicts") {
+            running.push((name, start(&session).map_err(failed(name))?, 0));
+        }
     }
-    let mut fault = None;
+    let (mut fault, mut conformance) = (None, shown.map(|_| withheld::Conformance::default()));
     // A fault counts only if the whole run is valid, so the run goes on after one.
-    let outcome = interpreter::run(session.program(), subject.settings, &mut |event, machine| {
+    let outcome = interpreter::run(&whole, subject.settings, &mut |event, machine| {
+        conformance.iter_mut().for_each(|conformance| conformance.observe(event, machine));
         for (name, check, count) in &mut running {
             match fault.is_none().then(|| check.observe(event, machine)) {
                 Some(Ok(compared)) => *count += compared,
@@ -124,6 +144,7 @@ fn run_checks(subject: &Subject, setup: &Setup) -> Result<Judgement, Fault> {
     });
     Ok(match (outcome, fault) {
         (Err(rejection), _) => Judgement::Rejected(rejection),
+        _ if conformance.is_some_and(|it| it.is_broken) => Judgement::Rejected(Rejection::Overlap),
         (Ok(_), Some(fault)) => Judgement::Faulty(fault),
         (Ok(_), None) => {
             let facts = running.into_iter().map(|(name, _, count)| (name, count)).collect();

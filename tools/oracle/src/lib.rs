@@ -13,8 +13,9 @@ pub mod gfortran;
 pub mod interpreter;
 mod judge;
 mod rewritten;
+mod withheld;
 
 pub use campaign::{Campaign, Components, Failure, Summary};
-pub use compiled::{compare_file, compare_with_gfortran};
+pub use compiled::{compare_file, compare_with_gfortran, shrink_difference};
 pub use judge::{Counts, Fault, Judgement, Setup, Subject, Tally, judge};
 pub use rewritten::Rewriting;

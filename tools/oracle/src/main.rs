@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use doall_fortran::Input;
 use doall_framework::Preset;
 use doall_oracle::generator::generate;
 use doall_oracle::interpreter::Settings;
 use doall_oracle::{
     Campaign, Components, Judgement, Rewriting, Setup, Subject, Summary, compare_file, compare_with_gfortran, judge,
+    shrink_difference,
 };
 
 /// The programs in one call of gfortran.
@@ -30,6 +30,9 @@ struct Arguments {
     /// A preset, or `random` for another choice of components for each program.
     #[arg(long, default_value = "full", value_parser = components)]
     components: Components,
+    /// Checks only the verdicts, which is much faster.
+    #[arg(long)]
+    verdicts: bool,
     /// How many failures to shrink and print. The rest get a line each.
     #[arg(long, default_value_t = 3)]
     shrink: usize,
@@ -85,7 +88,8 @@ fn main() -> ExitCode {
 /// Whether no fault was found.
 fn run(arguments: &Arguments) -> Result<bool, Box<dyn Error>> {
     rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs.unwrap_or(0)).build_global()?;
-    let (seeds, campaign) = (arguments.seeds.clone(), Campaign { components: arguments.components });
+    let (seeds, campaign) =
+        (arguments.seeds.clone(), Campaign { components: arguments.components, only_verdicts: arguments.verdicts });
     if arguments.print {
         seeds.for_each(|seed| print!("{}", generate(seed).text()));
         return Ok(true);
@@ -98,8 +102,9 @@ fn run(arguments: &Arguments) -> Result<bool, Box<dyn Error>> {
         return Ok(true);
     }
     if !arguments.files.is_empty() {
-        let setup = (!arguments.gfortran).then(|| Setup { is_exhaustive: true, ..campaign.setup(seeds.start) });
-        return Ok(arguments.files.iter().filter(|path| !judge_file(path, setup.as_ref())).count() == 0);
+        let setup =
+            (!arguments.gfortran).then(|| Setup { is_exhaustive: !arguments.verdicts, ..campaign.setup(seeds.start) });
+        return arguments.files.iter().try_fold(true, |all, path| Ok(judge_file(path, setup.as_ref())? && all));
     }
     let rewriting = arguments.rewrite.clone().map(|doall| Rewriting { doall });
     let summary = match &rewriting {
@@ -116,7 +121,7 @@ fn run(arguments: &Arguments) -> Result<bool, Box<dyn Error>> {
     for failure in shrunk {
         match &rewriting {
             Some(rewriting) => println!("{}", rewriting.shrink(failure)),
-            None if arguments.gfortran => println!("{failure}"),
+            None if arguments.gfortran => println!("{}", shrink_difference(failure)),
             None => {
                 println!("{}     disabled: {}\n", campaign.shrink(failure), campaign.disabled(failure.seed).join(","))
             }
@@ -128,12 +133,13 @@ fn run(arguments: &Arguments) -> Result<bool, Box<dyn Error>> {
 }
 
 /// Whether a file shows no fault. With no setup it is the interpreter that is judged.
-fn judge_file(path: &Path, setup: Option<&Setup>) -> bool {
+fn judge_file(path: &Path, setup: Option<&Setup>) -> Result<bool, String> {
+    let source = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let mut is_sound = true;
     for argument_count in [0, 1] {
         let settings = Settings { argument_count, step_limit: FILE_STEPS };
-        let subject = Subject { inputs: vec![Input::Path(path.into())], settings };
-        let text = match setup.map_or_else(|| compare_file(path, settings), |setup| judge(&subject, setup)) {
+        let subject = Subject { path: path.into(), text: String::from_utf8_lossy(&source).into_owned(), settings };
+        let text = match setup.map_or_else(|| compare_file(&subject), |setup| judge(&subject, setup)) {
             Judgement::Sound(tally) => format!("sound in {} facts", tally.facts.values().sum::<usize>()),
             Judgement::Rejected(rejection) => format!("rejected: {rejection}"),
             Judgement::Faulty(fault) => {
@@ -143,5 +149,5 @@ fn judge_file(path: &Path, setup: Option<&Setup>) -> bool {
         };
         println!("{}, run with {argument_count} arguments: {text}", path.display());
     }
-    is_sound
+    Ok(is_sound)
 }

@@ -9,6 +9,7 @@ mod dependences;
 mod in_out;
 mod index_arrays;
 mod liveness;
+pub(crate) mod meetings;
 mod mod_ref;
 mod regions;
 mod sources;
@@ -16,7 +17,7 @@ mod storage;
 mod summaries;
 mod symbolic;
 mod valuation;
-mod verdicts;
+pub(crate) mod verdicts;
 
 use doall_framework::Session;
 

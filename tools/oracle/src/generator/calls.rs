@@ -48,11 +48,13 @@ impl Generator {
         let (is_running, roll) = (self.indices.iter().any(|index| index.entity == number), self.number(0..=99));
         let entity = &mut self.tree.entities[number];
         match (entity.role, &entity.initial) {
-            _ if entity.home != Home::Main || is_running || entity.attribute.is_some() => {}
+            _ if entity.home != Home::Main || is_running || entity.has("target") => {}
+            (Role::Size, _) => {}
+            (_, Initial::Made(_)) if roll < 15 => entity.home = Home::Local(routine),
             (Role::Index, _) if roll < 90 => entity.home = Home::Local(routine),
             (Role::Table, _) if roll < 30 => entity.home = Home::Saved(routine),
             (Role::Scalar | Role::Vector, Initial::Data(_)) if roll < 8 => entity.home = Home::Local(routine),
-            (Role::Scalar, _) if roll < 5 => {
+            (Role::Scalar, _) if roll < 5 && entity.attribute.is_none() && !entity.ty.is_derived() => {
                 (entity.home, entity.initial) = (Home::Saved(routine), Initial::Data("1".into()))
             }
             (Role::Scalar | Role::Vector, _) if roll < 15 => entity.home = Home::Local(routine),
@@ -107,10 +109,7 @@ impl Generator {
     fn varied(&mut self, mut call: Call) -> Call {
         let mut named = BTreeSet::new();
         self.named_below(call.routine, &mut named);
-        named.retain(|&number| {
-            let entity = &self.tree.entities[number];
-            entity.attribute.is_none() && !matches!(entity.home, Home::Local(_) | Home::Saved(_))
-        });
+        named.retain(|&number| !matches!(self.tree.entities[number].home, Home::Local(_) | Home::Saved(_)));
         let named: Vec<_> = named.into_iter().collect();
         for _ in 0..named.len().min(2) {
             let entity = self.pick(&named);
@@ -132,15 +131,13 @@ impl Generator {
 
     fn other_actual(&mut self, number: usize, named: &[usize]) -> Option<String> {
         let entity = self.tree.entities[number].clone();
-        let is_alike = |&&other: &&usize| {
-            let other = &self.tree.entities[other];
-            other.name != entity.name
-                && (other.role, other.ty, &other.bounds) == (entity.role, entity.ty, &entity.bounds)
-        };
-        let alike: Vec<_> = named.iter().filter(is_alike).map(|&other| self.name(other)).collect();
+        let alike = named.iter().filter(|&&other| self.tree.entities[other].is_like(&entity));
+        let alike: Vec<_> = alike.map(|&other| self.name(other)).collect();
         let other = if alike.is_empty() { entity.name.clone() } else { self.pick(&alike) };
         let (name, size, offset) = (&entity.name, self.number(0..=5), self.number(-2..=7));
         Some(match entity.role {
+            Role::Special => return None,
+            _ if entity.attribute.is_some() || entity.ty.is_derived() => other,
             Role::Index if self.indices.iter().any(|index| index.entity == number) => self.near(name),
             Role::Size => one_of!(self, "{size}", "{name} - 1", "{other}"),
             Role::Offset => one_of!(self, "{offset}", "{offset}", "0", "{name} + 1", "{other}"),

@@ -3,10 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::scopes::{DummyForm, Route, Scope};
-use super::tree::{Bounds, EQUIVALENCED, ElementType, Entity, Home, Initial, Tree};
+use super::tree::{Bounds, EQUIVALENCED, ElementType, Entity, Home, Initial, Node, Tree};
 
 /// The most elements by which an actual may start after its array does.
 pub(super) const MAX_SHIFT: i64 = 4;
+
+/// Each derived type, with its components.
+pub(super) const DERIVED_TYPES: [(&str, &str); 2] = [
+    ("cell", "integer :: x = 1, y = 2, v(-1:8) = 3"),
+    (
+        "holder",
+        "integer :: t = 1\ntype(cell) c\ninteger, allocatable :: w(:)\n\
+         integer, pointer :: p(:) => null(), s => null()\ntype(cell), pointer :: r => null()",
+    ),
+];
 
 fn type_name(ty: ElementType) -> &'static str {
     match ty {
@@ -16,15 +26,16 @@ fn type_name(ty: ElementType) -> &'static str {
         ElementType::Real => "double precision",
         ElementType::Logical => "logical",
         ElementType::Record => "type(cell)",
+        ElementType::Holder => "type(holder)",
     }
 }
 
 /// The dimensions in parentheses, or nothing for a scalar.
-pub(super) fn dimensions(entity: &Entity, form: DummyForm) -> String {
+fn dimensions(entity: &Entity, form: DummyForm) -> String {
     let all = entity.dimensions();
     let dimension = |(position, &(lower, upper)): (usize, &(i64, i64))| {
         let upper = match form {
-            DummyForm::AssumedShape => return format!("{lower}:"),
+            DummyForm::AssumedShape | DummyForm::Bare | DummyForm::Target => return format!("{lower}:"),
             _ if position + 1 < all.len() => upper.to_string(),
             DummyForm::Same => upper.to_string(),
             DummyForm::Shorter => (upper - MAX_SHIFT).to_string(),
@@ -34,16 +45,29 @@ pub(super) fn dimensions(entity: &Entity, form: DummyForm) -> String {
         if lower == 1 { upper } else { format!("{lower}:{upper}") }
     };
     match &entity.bounds {
+        Bounds::Written(bounds) if bounds.is_empty() => String::new(),
         Bounds::Written(bounds) => format!("({bounds})"),
         Bounds::Constant(_) if all.is_empty() => String::new(),
         Bounds::Constant(_) => format!("({})", all.iter().enumerate().map(dimension).collect::<Vec<_>>().join(", ")),
     }
 }
 
+impl Entity {
+    /// The statement that allocates it with its own bounds.
+    pub(super) fn allocation(&self) -> Node {
+        Node::Line(format!("allocate({}{})", self.name, dimensions(self, DummyForm::Same)))
+    }
+}
+
 pub(super) fn declaration(entity: &Entity, form: DummyForm) -> String {
     let (ty, name) = (type_name(entity.ty), &entity.name);
-    match entity.attribute {
-        Some(attribute @ ("allocatable" | "pointer")) if !entity.dimensions().is_empty() => {
+    let attribute = match form {
+        DummyForm::Bare => None,
+        DummyForm::Target => Some("target"),
+        _ => entity.attribute,
+    };
+    match attribute {
+        Some(attribute) if form == DummyForm::Same && entity.is_deferred() && !entity.dimensions().is_empty() => {
             format!("{ty}, {attribute} :: {name}({})", vec![":"; entity.dimensions().len()].join(", "))
         }
         Some(attribute) => format!("{ty}, {attribute} :: {name}{}", dimensions(entity, form)),

@@ -74,7 +74,7 @@ impl Generator {
             0..=3 => one_of!(self, "{i}", "{i} + {c}", "2*{i}", "{c}"),
             4..=7 => self.table().load(&[&i]),
             8 => format!("{i} + {}", self.offset()),
-            _ => self.reuse(Role::Scalar, 100).map_or(i, |scalar| format!("mod({}, 8)", self.name(scalar))),
+            _ => self.reuse(Role::Scalar, 100).map_or(i, |scalar| format!("mod({}, 8)", self.view(scalar))),
         }
     }
 

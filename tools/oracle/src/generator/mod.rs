@@ -9,6 +9,8 @@
 mod calls;
 mod declarations;
 mod expressions;
+mod holders;
+mod library;
 mod loops;
 mod motifs;
 mod render;
@@ -23,8 +25,9 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use self::loops::Index;
+pub(crate) use self::render::WITHHELD;
 pub use self::tree::Tree;
-use self::tree::{Call, Node};
+use self::tree::{Call, Node, Withheld};
 
 /// The program of a seed.
 pub fn generate(seed: u64) -> Tree {
@@ -37,6 +40,11 @@ pub fn generate(seed: u64) -> Tree {
     if let Some(call) = generator.earlier_call().filter(|_| generator.chance(30)) {
         generator.tree.main.push(Node::Call(call));
     }
+    generator.tree.withheld = match generator.number(0..=9) {
+        0 => Withheld::Main,
+        1 | 2 => Withheld::Routines(generator.dice.random()),
+        _ => Withheld::Nothing,
+    };
     generator.tree
 }
 
@@ -49,14 +57,23 @@ struct Generator {
     indices: Vec<Index>,
     /// Calls that make sense anywhere.
     repeatable: Vec<Call>,
+    /// A variable that the statements that are being made should use.
+    favourite: Option<usize>,
     last_label: u32,
 }
 
 impl Generator {
     fn new(seed: u64) -> Self {
         let (dice, tree) = (SmallRng::seed_from_u64(seed), Tree::default());
-        let mut generator =
-            Self { dice, tree, is_modern: false, indices: Vec::new(), repeatable: Vec::new(), last_label: 0 };
+        let mut generator = Self {
+            dice,
+            tree,
+            is_modern: false,
+            indices: Vec::new(),
+            repeatable: Vec::new(),
+            favourite: None,
+            last_label: 0,
+        };
         generator.is_modern = generator.chance(MODERN_PERCENT);
         generator.tree.is_fixed_form = !generator.is_modern && generator.chance(30);
         generator.tree.argument_count = generator.number(0..=1);
@@ -87,7 +104,7 @@ impl Generator {
     }
 }
 
-const MODERN_PERCENT: u32 = 35;
+const MODERN_PERCENT: u32 = 60;
 
 /// A statement, written as for `format!`.
 macro_rules! statement {

@@ -1,11 +1,17 @@
 //! Writes a tree as Fortran. Each global name ends in `_g`, so that it is easily made distinct from another program's.
 
-use super::declarations::{data, declaration, dimensions, of_scope};
+use std::collections::BTreeSet;
+
+use super::declarations::{DERIVED_TYPES, data, declaration, of_scope};
+use super::library::{self, Procedure};
 use super::scopes::{DummyForm, Route, Scope, Scopes};
-use super::tree::{Call, ElementType, Entity, Home, Initial, Node, Role, Style, Tree};
+use super::tree::{Call, ElementType, Entity, Home, Initial, Node, Role, Style, Tree, Withheld};
 
 /// The last column of a statement in fixed form, which also keeps free form well within its limit.
 const LAST_COLUMN: usize = 72;
+
+/// The line after which the analyses are to see nothing.
+pub(crate) const WITHHELD: &str = "! withheld\n";
 
 impl Tree {
     /// A name for the program's file, whose suffix gives its source form.
@@ -18,10 +24,57 @@ impl Tree {
         let (scopes, main) = Scopes::new(self);
         let mut writer = Writer { tree: self, scopes: &scopes, main: &main, text: String::new(), depth: 0 };
         writer.shared_module();
-        scopes.routines.keys().for_each(|&number| writer.outer_routine(number));
+        let (withheld, entries) =
+            (scopes.withheld(), writer.scopes().flat_map(|it| &it.entries).collect::<BTreeSet<_>>());
+        let hides_library = matches!(self.withheld, Withheld::Routines(_));
+        entries.iter().for_each(|&&entry| writer.library_module(entry, hides_library));
+        for (&number, scope) in &scopes.routines {
+            match scope.style {
+                _ if !withheld.contains(&number) => writer.outer_routine(number),
+                Style::Module => writer.interface_module(number),
+                _ => {}
+            }
+        }
+        if self.withheld == Withheld::Main && !scopes.routines.is_empty() {
+            writer.text += WITHHELD;
+        }
         writer.main_program();
+        if hides_library && withheld.len() + entries.len() > 0 {
+            writer.text += WITHHELD;
+            entries
+                .iter()
+                .flat_map(|&&entry| library::ENTRIES[entry].procedures)
+                .for_each(|it| writer.library_procedure(it, true));
+            for &number in &withheld {
+                match scopes.routines[&number].style {
+                    Style::Module => writer.plain_routine(number),
+                    _ => writer.outer_routine(number),
+                }
+            }
+        }
         writer.text
     }
+}
+
+/// Some integers of a record, or of an array of them.
+fn samples(entity: &Entity) -> Vec<String> {
+    let at = |view: &str, number: i64| {
+        view.replace("#1", &(number % 5).to_string()).replace("#2", &(number / 3).to_string())
+    };
+    let count = |view: &str| {
+        if view.contains("#2") {
+            15
+        } else if view.contains("#1") {
+            5
+        } else {
+            1
+        }
+    };
+    entity
+        .views
+        .iter()
+        .flat_map(|view| (0..count(view)).map(|number| entity.name.clone() + &at(view, number)))
+        .collect()
 }
 
 struct Writer<'t> {
@@ -55,8 +108,12 @@ impl<'t> Writer<'t> {
         }
     }
 
+    fn lines(&mut self, text: &str) {
+        text.lines().for_each(|line| self.line(line));
+    }
+
     fn indented(&mut self, head: &str, inside: impl FnOnce(&mut Self)) {
-        head.lines().for_each(|line| self.line(line));
+        self.lines(head);
         self.depth += 1;
         inside(self);
         self.depth -= 1;
@@ -68,7 +125,7 @@ impl<'t> Writer<'t> {
                 Node::Line(text) => self.line(text),
                 Node::Construct(arms, end) => {
                     arms.iter().for_each(|(head, body)| self.indented(head, |writer| writer.nodes(body)));
-                    end.lines().for_each(|line| self.line(line));
+                    self.lines(end);
                 }
                 Node::Call(call) => self.line(&call.pattern.replace('@', &self.call(call))),
             }
@@ -89,27 +146,51 @@ impl<'t> Writer<'t> {
         format!("{name}({})", arguments.join(", "))
     }
 
-    fn entities(&self, scope: &'t Scope, route: impl Fn(Route) -> bool) -> Vec<&'t Entity> {
+    fn entities(&self, scope: &Scope, route: impl Fn(Route) -> bool) -> Vec<&'t Entity> {
         scope.routes.iter().filter(|(_, it)| route(**it)).map(|(&number, _)| &self.tree.entities[number]).collect()
     }
 
     fn needs_shared_module(&self, scope: &Scope) -> bool {
         let needs = |(&number, &route): (&usize, &Route)| {
-            route == Route::Module || (route != Route::Host && self.tree.entities[number].ty == ElementType::Record)
+            route == Route::Module || (route != Route::Host && self.tree.entities[number].ty.is_derived())
         };
         scope.routes.iter().any(needs)
     }
 
+    fn scopes(&self) -> impl Iterator<Item = &'t Scope> + use<'t> {
+        self.scopes.routines.values().chain([self.main])
+    }
+
+    /// The module of an entry of the library, which has the bodies of its procedures or only their interfaces.
+    fn library_module(&mut self, number: usize, is_withheld: bool) {
+        let entry = &library::ENTRIES[number];
+        self.indented(&format!("module library{number}_g"), |writer| {
+            writer.lines(entry.generic);
+            writer.indented(if is_withheld { "interface" } else { "contains" }, |writer| {
+                entry.procedures.iter().for_each(|procedure| writer.library_procedure(procedure, !is_withheld));
+            });
+            writer.lines(if is_withheld { "end interface" } else { "" });
+        });
+        self.line("end module");
+    }
+
+    fn library_procedure(&mut self, procedure: &Procedure, has_body: bool) {
+        self.indented(procedure.heading, |writer| {
+            writer.lines(procedure.specification);
+            writer.lines(if has_body { procedure.body } else { "" });
+        });
+        self.line("end");
+    }
+
     fn shared_module(&mut self) {
-        let all = || self.scopes.routines.values().chain([self.main]);
-        if !all().any(|scope| self.needs_shared_module(scope)) {
+        if !self.scopes().any(|scope| self.needs_shared_module(scope)) {
             return;
         }
         let has_records =
-            all().flat_map(|it| it.routes.keys()).any(|&it| self.tree.entities[it].ty == ElementType::Record);
+            self.scopes().flat_map(|it| it.routes.keys()).any(|&it| self.tree.entities[it].ty.is_derived());
         self.indented("module shared_g", |writer| {
-            if has_records {
-                writer.indented("type cell", |writer| writer.line("integer x, y, v(-1:8)"));
+            for (name, components) in DERIVED_TYPES.iter().filter(|_| has_records) {
+                writer.indented(&format!("type {name}"), |writer| writer.lines(components));
                 writer.line("end type");
             }
             for entity in writer.entities(writer.main, |route| route == Route::Module) {
@@ -120,13 +201,14 @@ impl<'t> Writer<'t> {
         self.line("end module");
     }
 
-    fn specification(&mut self, scope: &'t Scope, routine: Option<usize>) {
+    fn specification(&mut self, scope: &Scope, routine: Option<usize>) {
         if self.needs_shared_module(scope) {
             let names = self.entities(scope, |route| route == Route::Module).into_iter().map(|it| it.name.as_str());
-            let has_records = self.entities(scope, |_| true).iter().any(|entity| entity.ty == ElementType::Record);
-            let names: Vec<_> = has_records.then_some("cell").into_iter().chain(names).collect();
+            let has_records = self.entities(scope, |_| true).iter().any(|entity| entity.ty.is_derived());
+            let names: Vec<_> = has_records.then_some("cell, holder").into_iter().chain(names).collect();
             self.line(&format!("use shared_g, only: {}", names.join(", ")));
         }
+        scope.entries.iter().for_each(|entry| self.line(&format!("use library{entry}_g")));
         let mut externals = Vec::new();
         for &callee in scope.callees.iter().filter(|&&callee| Some(callee) != routine) {
             match self.scopes.routines[&callee].style {
@@ -144,17 +226,14 @@ impl<'t> Writer<'t> {
     /// Gives variables their first values. One whose value names another comes after it.
     fn prologue(&mut self, entities: &[&Entity]) {
         for entity in entities {
-            let name = &entity.name;
-            if entity.attribute == Some("allocatable") {
-                self.line(&format!("allocate({name}{})", dimensions(entity, DummyForm::Same)));
+            if let Initial::Assigned(value) = &entity.initial {
+                self.nodes(entity.is_deferred().then(|| entity.allocation()).as_slice());
+                self.line(&format!("{} = {value}", entity.name));
             }
-            match &entity.initial {
-                Initial::Assigned(target) if entity.attribute == Some("pointer") => {
-                    let lower = entity.dimensions().first().map_or(String::new(), |(lower, _)| format!("({lower}:)"));
-                    self.line(&format!("{name}{lower} => {target}"));
-                }
-                Initial::Assigned(value) => self.line(&format!("{name} = {value}")),
-                _ => {}
+        }
+        for entity in entities {
+            if let Initial::Made(nodes) = &entity.initial {
+                self.nodes(nodes);
             }
         }
     }
@@ -165,11 +244,11 @@ impl<'t> Writer<'t> {
             writer.specification(writer.main, None);
             writer.prologue(&entities);
             writer.nodes(&writer.tree.main);
-            for entity in entities.iter().filter(|it| it.is_printed && it.initial != Initial::None) {
+            for entity in entities.iter().filter(|it| it.is_printed && !matches!(it.initial, Initial::None)) {
                 let name = &entity.name;
                 writer.line(&match entity.ty {
                     ElementType::Real => format!("print *, int({name})"),
-                    ElementType::Record => format!("print *, {name}%x, {name}%y, {name}%v(2), {name}(3)%v"),
+                    ElementType::Record | ElementType::Holder => format!("print *, {}", samples(entity).join(", ")),
                     _ => format!("print *, {name}"),
                 });
             }
@@ -220,14 +299,28 @@ impl<'t> Writer<'t> {
         named.chain(self.scopes.calls[number].iter().any(|(_, call)| call.label.is_some()).then_some("*")).collect()
     }
 
-    fn plain_routine(&mut self, number: usize) {
-        let routine = &self.tree.routines[number];
-        let kind = match &routine.result {
+    fn heading(&self, number: usize) -> String {
+        let kind = match &self.tree.routines[number].result {
             Some(_) => "integer function",
             None if self.scopes.routines[&number].callees.contains(&number) => "recursive subroutine",
             None => "subroutine",
         };
-        self.routine(number, &format!("{kind} sub{number}_g({})", self.dummies(number).join(", ")), |writer| {
+        format!("{kind} sub{number}_g({})", self.dummies(number).join(", "))
+    }
+
+    /// The module of a routine whose body is withheld.
+    fn interface_module(&mut self, number: usize) {
+        let (heading, scope) = (self.heading(number), self.scopes.routines[&number].interface());
+        self.indented(&format!("module module{number}_g\ninterface"), |writer| {
+            writer.indented(&heading, |writer| writer.specification(&scope, Some(number)));
+            writer.line("end");
+        });
+        self.lines("end interface\nend module");
+    }
+
+    fn plain_routine(&mut self, number: usize) {
+        let routine = &self.tree.routines[number];
+        self.routine(number, &self.heading(number), |writer| {
             writer.nodes(&routine.body);
             routine.result.iter().for_each(|result| writer.line(&format!("sub{number}_g = {result}")));
         });

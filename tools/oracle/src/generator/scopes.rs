@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
 
-use super::tree::{Bounds, Call, EQUIVALENCED, Home, Initial, Node, Routine, Style, Tree, mentions, texts, walk};
+use super::library;
+use super::tree::{
+    Bounds, Call, EQUIVALENCED, Home, Initial, Node, Role, Routine, Style, Tree, Withheld, mentions, texts, walk,
+};
 
 /// How a unit reaches a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +32,10 @@ pub(super) enum DummyForm {
     /// With a last dimension of one element, which is false.
     One,
     AssumedShape,
+    /// Without the variable's attributes, and of assumed shape if it is an array.
+    Bare,
+    /// The same, but a target.
+    Target,
 }
 
 /// The names of the main program or of a routine.
@@ -37,10 +44,19 @@ pub(super) struct Scope {
     pub(super) style: Style,
     pub(super) routes: BTreeMap<usize, Route>,
     pub(super) callees: BTreeSet<usize>,
+    /// The entries of the library that it uses.
+    pub(super) entries: BTreeSet<usize>,
     sliced: BTreeSet<usize>,
 }
 
 impl Scope {
+    /// What an interface body has of it: the dummies, and what their bounds may name.
+    pub(super) fn interface(&self) -> Scope {
+        let mut routes = self.routes.clone();
+        routes.retain(|_, route| matches!(route, Route::Dummy(_) | Route::Module));
+        Scope { routes, callees: BTreeSet::new(), entries: BTreeSet::new(), ..self.clone() }
+    }
+
     pub(super) fn dummies(&self) -> impl DoubleEndedIterator<Item = usize> {
         self.routes.iter().filter(|(_, route)| matches!(route, Route::Dummy(_))).map(|(&entity, _)| entity)
     }
@@ -62,13 +78,19 @@ struct Names {
     shaped: BTreeSet<usize>,
     /// The variables that it may pass an element of, for an array.
     sliced: BTreeSet<usize>,
+    /// The variables whose attributes it may need.
+    attributed: BTreeSet<usize>,
     callees: BTreeSet<usize>,
+    entries: BTreeSet<usize>,
 }
 
 impl Names {
     fn add(&mut self, text: &str) {
+        self.entries.extend(library::named_in(text));
+        let needs_attributes = ["=>", "alloc", "nullify", "associated", "_g"].iter().any(|word| text.contains(word));
         for (entity, is_whole) in mentions(text) {
             self.all.insert(entity);
+            self.attributed.extend(needs_attributes.then_some(entity));
             self.shaped.extend((is_whole || text.contains(":)") || text.contains("::")).then_some(entity));
         }
     }
@@ -93,6 +115,18 @@ impl<'t> Scopes<'t> {
         (scopes, main)
     }
 
+    /// The routines that the analyses do not get to see. Such code must call no other.
+    pub(super) fn withheld(&self) -> BTreeSet<usize> {
+        let Withheld::Routines(bits) = self.tree.withheld else { return BTreeSet::new() };
+        let mut withheld = BTreeSet::new();
+        for (&number, scope) in self.routines.iter().rev() {
+            if withheld.contains(&number) || (scope.style != Style::Internal && bits >> (number % 64) & 1 == 1) {
+                withheld.extend(scope.callees.iter().chain([&number]));
+            }
+        }
+        withheld
+    }
+
     fn note_calls(&mut self, caller: Option<usize>, nodes: &'t [Node]) {
         walk(nodes, &mut |node| {
             if let Node::Call(call) = node {
@@ -108,12 +142,14 @@ impl<'t> Scopes<'t> {
             names.callees.insert(call.routine);
             for (_, actual) in &call.actuals {
                 names.add(actual);
+                names.attributed.extend(mentions(actual).map(|(entity, _)| entity));
                 names.sliced.extend(mentions(actual).filter(|_| !actual.contains(':')).map(|(entity, _)| entity));
             }
             names.sliced.extend(self.routines.get(&call.routine).into_iter().flat_map(|callee| &callee.sliced));
             for (&entity, &route) in self.routines.get(&call.routine).into_iter().flat_map(|callee| &callee.routes) {
                 if matches!(route, Route::Dummy(_) | Route::Host) && call.actual(entity).is_none() {
                     names.all.insert(entity);
+                    names.attributed.extend((route != Route::Dummy(DummyForm::Bare)).then_some(entity));
                     names
                         .shaped
                         .extend(matches!(route, Route::Host | Route::Dummy(DummyForm::AssumedShape)).then_some(entity));
@@ -133,6 +169,7 @@ impl<'t> Scopes<'t> {
                 }
                 match &entity.initial {
                     Initial::Assigned(value) if owns(number) => names.add(value),
+                    Initial::Made(nodes) if owns(number) => texts(nodes, &mut |text| names.add(text)),
                     Initial::Over(base) if owns(number) => drop(names.all.insert(*base)),
                     _ => {}
                 }
@@ -159,7 +196,7 @@ impl<'t> Scopes<'t> {
             _ => Route::Own,
         };
         let routes = names.all.iter().map(|&number| (number, route(number))).collect();
-        Scope { style: Style::External, routes, callees: names.callees, sliced: names.sliced }
+        Scope { style: Style::External, routes, callees: names.callees, entries: names.entries, sliced: names.sliced }
     }
 
     fn of_routine(&self, number: usize, routine: &Routine) -> Scope {
@@ -191,7 +228,7 @@ impl<'t> Scopes<'t> {
             }
         };
         let routes = names.all.iter().map(|&entity| (entity, route(entity))).collect();
-        Scope { style, routes, callees: names.callees, sliced: names.sliced }
+        Scope { style, routes, callees: names.callees, entries: names.entries, sliced: names.sliced }
     }
 
     /// The style that a routine asks for, or the nearest that Fortran allows.
@@ -214,9 +251,13 @@ impl<'t> Scopes<'t> {
 
     fn form(&self, entity: usize, style: Style, names: &Names, takes_element: bool, roll: u64) -> DummyForm {
         let (needs_shape, is_sliced) = (names.shaped.contains(&entity), names.sliced.contains(&entity));
-        let entity = &self.tree.entities[entity];
+        let (needs_attributes, entity) = (names.attributed.contains(&entity), &self.tree.entities[entity]);
+        let may_lose_attributes =
+            entity.attribute.is_some() && entity.role != Role::Special && !needs_attributes && !is_sliced;
         let has_interface = matches!(style, Style::Module | Style::Internal);
         match roll % 4 {
+            1 if may_lose_attributes => DummyForm::Bare,
+            2 if may_lose_attributes => DummyForm::Target,
             _ if entity.dimensions().is_empty() || entity.attribute.is_some() => DummyForm::Same,
             _ if takes_element && needs_shape => DummyForm::Shorter,
             1..=3 if has_interface && !takes_element && !is_sliced => DummyForm::AssumedShape,

@@ -1,6 +1,6 @@
 //! Makes a failing program small.
 
-use super::tree::{Home, Initial, Node, Style, Tree};
+use super::tree::{Home, Initial, Node, Style, Tree, Withheld};
 
 impl Tree {
     /// A program, made by simplifying this one step by step, that still `fails` and has no step left that keeps it so.
@@ -47,6 +47,11 @@ impl Tree {
             if entity.is_printed {
                 offer(&|tree| tree.entities[number].is_printed = false);
             }
+            if let Initial::Made(nodes) = &entity.initial {
+                for nodes in self.simpler(nodes) {
+                    offer(&|tree| tree.entities[number].initial = Initial::Made(nodes.clone()));
+                }
+            }
             match entity.home {
                 _ if matches!(entity.initial, Initial::Over(_)) => {}
                 Home::Block(..) | Home::Module => offer(&|tree| tree.entities[number].home = Home::Main),
@@ -54,6 +59,7 @@ impl Tree {
             }
         }
         offer(&|tree| tree.is_fixed_form = false);
+        offer(&|tree| tree.withheld = Withheld::Nothing);
         all
     }
 

@@ -14,6 +14,17 @@ pub struct Tree {
     pub argument_count: i64,
     /// Whether it is meant for fixed form.
     pub is_fixed_form: bool,
+    pub(super) withheld: Withheld,
+}
+
+/// The units that the analyses do not get to see.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Withheld {
+    #[default]
+    Nothing,
+    Main,
+    /// The library's procedures, and each routine whose bit is set, with all that it calls.
+    Routines(u64),
 }
 
 /// A variable. Its name is a letter and its position in [`Tree::entities`].
@@ -24,7 +35,10 @@ pub(super) struct Entity {
     pub(super) ty: ElementType,
     pub(super) bounds: Bounds,
     pub(super) home: Home,
+    /// Its attributes, which commas divide.
     pub(super) attribute: Option<&'static str>,
+    /// What may follow its name to give an integer, with `#1` and `#2` for subscripts. A plain variable has none.
+    pub(super) views: &'static [&'static str],
     pub(super) initial: Initial,
     /// Whether the main program ends by printing it.
     pub(super) is_printed: bool,
@@ -60,6 +74,9 @@ pub(super) enum ElementType {
     Logical,
     /// A record with the integers `x`, `y` and `v(-1:8)`.
     Record,
+    /// A record with the integer `t`, the `Record` `c`, the allocatable vector `w`, and pointers: `p` to a vector, `s` to
+    /// an integer and `r` to a `Record`. Its vectors start at 1.
+    Holder,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,11 +102,13 @@ pub(super) enum Home {
 /// The block that is no COMMON block.
 pub(super) const EQUIVALENCED: usize = 0;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(super) enum Initial {
     None,
     /// An expression, which the variable's owner assigns first of all.
     Assigned(String),
+    /// Statements, which the owner runs first of all.
+    Made(Vec<Node>),
     /// The list of a DATA statement.
     Data(String),
     /// It lies over another variable, and so has that one's values.
@@ -158,17 +177,42 @@ impl Call {
 }
 
 impl ElementType {
+    /// A value of this type, made from an integer.
+    pub(super) fn constant(self, value: &str) -> String {
+        if self == Self::Record { format!("cell({value}, 2, 3)") } else { value.to_owned() }
+    }
+
+    pub(super) fn is_derived(self) -> bool {
+        matches!(self, Self::Record | Self::Holder)
+    }
+
     pub(super) fn bytes(self) -> i64 {
         match self {
             Self::Short => 2,
             Self::Integer | Self::Logical => 4,
             Self::Long | Self::Real => 8,
             Self::Record => 48,
+            Self::Holder => unreachable!("it lies in no block and has no DATA"),
         }
     }
 }
 
 impl Entity {
+    pub(super) fn has(&self, attribute: &str) -> bool {
+        self.attribute.is_some_and(|all| all.contains(attribute))
+    }
+
+    pub(super) fn is_deferred(&self) -> bool {
+        self.has("allocatable") || self.has("pointer")
+    }
+
+    /// Whether it is another variable that may stand wherever this one does.
+    pub(super) fn is_like(&self, other: &Entity) -> bool {
+        self.name != other.name
+            && (self.role, self.ty, &self.bounds) == (other.role, other.ty, &other.bounds)
+            && (self.views, self.attribute) == (other.views, other.attribute)
+    }
+
     /// The first and last index of each dimension, if they are constants.
     pub(super) fn dimensions(&self) -> &[(i64, i64)] {
         if let Bounds::Constant(dimensions) = &self.bounds { dimensions } else { &[] }

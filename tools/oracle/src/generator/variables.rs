@@ -34,6 +34,15 @@ impl Array {
     }
 }
 
+/// The views of a variable of [records](ElementType::Record).
+pub(super) fn record_views(role: Role) -> &'static [&'static str] {
+    match role {
+        Role::Matrix => &["(#2)%v(#1)"],
+        Role::Vector => &["(#1)%x", "(#1)%y", "(#1)%v(2)"],
+        _ => &["%x"],
+    }
+}
+
 impl Generator {
     pub(super) fn add_unknown(&mut self) {
         self.add('z', Role::Special, ElementType::Integer, &[]).initial =
@@ -50,6 +59,7 @@ impl Generator {
             bounds: Bounds::Constant(dimensions.to_vec()),
             home: Home::Main,
             attribute: None,
+            views: &[],
             initial: Initial::None,
             is_printed: false,
         });
@@ -93,9 +103,27 @@ impl Generator {
         self.tree.entities[entity].name.clone()
     }
 
+    /// How to name a variable's integers, with `#1` and `#2` for subscripts.
+    pub(super) fn view(&mut self, entity: usize) -> String {
+        let Entity { views, role, .. } = self.tree.entities[entity];
+        let view = match role {
+            _ if !views.is_empty() => self.pick(views),
+            Role::Scalar | Role::Size | Role::Offset => "",
+            Role::Matrix => "(#1, #2)",
+            _ => "(#1)",
+        };
+        self.name(entity) + view
+    }
+
     /// Now and then, a variable of this role that is already there.
     pub(super) fn reuse(&mut self, role: Role, percent: u32) -> Option<usize> {
-        let all: Vec<_> = (0..self.tree.entities.len()).filter(|&it| self.tree.entities[it].role == role).collect();
+        let favourite = self.favourite.filter(|&it| self.tree.entities[it].role == role);
+        favourite.filter(|_| self.chance(60)).or_else(|| self.reuse_if(percent, |entity| entity.role == role))
+    }
+
+    /// Now and then, a variable that passes a test.
+    pub(super) fn reuse_if(&mut self, percent: u32, test: impl Fn(&Entity) -> bool) -> Option<usize> {
+        let all: Vec<_> = (0..self.tree.entities.len()).filter(|&it| test(&self.tree.entities[it])).collect();
         (!all.is_empty() && self.chance(percent)).then(|| self.pick(&all))
     }
 
@@ -103,17 +131,20 @@ impl Generator {
     fn small(&mut self, letter: char, role: Role, low: i64, high: i64) -> usize {
         let value = self.number(low..=high - 1);
         let value = if self.chance(65) { format!("{value} + {UNKNOWN}") } else { value.to_string() };
-        self.add_set(letter, role, ElementType::Integer, &[], value)
+        match role != Role::Special && self.is_modern && self.chance(20) {
+            true => self.held(role, &value),
+            false => self.add_set(letter, role, ElementType::Integer, &[], value),
+        }
     }
 
     pub(super) fn size(&mut self) -> String {
         let entity = self.reuse(Role::Size, 70).unwrap_or_else(|| self.small('n', Role::Size, 3, 6));
-        self.name(entity)
+        self.view(entity)
     }
 
     pub(super) fn offset(&mut self) -> String {
         let entity = self.reuse(Role::Offset, 40).unwrap_or_else(|| self.small('k', Role::Offset, -2, 7));
-        self.name(entity)
+        self.view(entity)
     }
 
     /// A variable whose value lies in a range, and that nothing else uses.
@@ -133,7 +164,7 @@ impl Generator {
     pub(super) fn scalar(&mut self) -> String {
         let entity = self.reuse(Role::Scalar, 20).or_else(|| self.overlay('t', Role::Scalar, &[], 4));
         let entity = entity.unwrap_or_else(|| self.small('t', Role::Scalar, 0, 4));
-        self.name(entity)
+        self.view(entity)
     }
 
     /// Now and then, a new variable that shares storage with an array in a block.
@@ -164,8 +195,10 @@ impl Generator {
     /// A new array with varied values.
     fn filled(&mut self, letter: char, role: Role, ty: ElementType, dimensions: &[(i64, i64)]) -> usize {
         let value = format!("{} + {UNKNOWN}", self.number(0..=6));
-        let value = if ty == ElementType::Record { format!("cell({value}, 2, 3)") } else { value };
-        let number = self.add_set(letter, role, ty, dimensions, value);
+        let number = self.add_set(letter, role, ty, dimensions, ty.constant(&value));
+        if ty == ElementType::Record {
+            self.tree.entities[number].views = record_views(role);
+        }
         if self.is_modern && self.chance(20) {
             self.tree.entities[number].attribute = Some("allocatable");
         } else if ty == ElementType::Integer
@@ -181,14 +214,7 @@ impl Generator {
 
     /// How to name the elements of an array.
     pub(super) fn array(&mut self, entity: usize) -> Array {
-        let Entity { name, ty, role, .. } = self.tree.entities[entity].clone();
-        let pattern = match (ty, role) {
-            (ElementType::Record, Role::Matrix) => format!("{name}(#2)%v(#1)"),
-            (ElementType::Record, _) => super::one_of!(self, "{name}(#1)%x", "{name}(#1)%y", "{name}(#1)%v(2)"),
-            (_, Role::Matrix) => format!("{name}(#1, #2)"),
-            _ => format!("{name}(#1)"),
-        };
-        Array { entity, name, pattern, ty }
+        Array { entity, name: self.name(entity), pattern: self.view(entity), ty: self.tree.entities[entity].ty }
     }
 
     pub(super) fn vector(&mut self) -> Array {
@@ -196,6 +222,7 @@ impl Generator {
         let entity = entity.unwrap_or_else(|| match self.number(0..=19) {
             0 => self.filled('a', Role::Vector, ElementType::Real, &[(-9, 50)]),
             1 | 2 if self.is_modern => self.filled('r', Role::Vector, ElementType::Record, &[(-9, 30)]),
+            3..=8 if self.is_modern => self.held(Role::Vector, "2"),
             _ => self.filled('a', Role::Vector, ElementType::Integer, &[(-9, 50)]),
         });
         self.array(entity)
@@ -203,14 +230,23 @@ impl Generator {
 
     /// A vector of default integers whose name is that of the whole array.
     pub(super) fn plain_vector(&mut self) -> Array {
-        let is_plain = |it: &Entity| it.ty == ElementType::Integer && it.dimensions() == [(-9, 50)];
+        let is_plain =
+            |it: &Entity| it.ty == ElementType::Integer && it.dimensions() == [(-9, 50)] && !it.has("pointer");
         let entity = self.reuse(Role::Vector, 25).filter(|&entity| is_plain(&self.tree.entities[entity]));
         let entity = entity.unwrap_or_else(|| self.filled('a', Role::Vector, ElementType::Integer, &[(-9, 50)]));
         self.array(entity)
     }
 
     pub(super) fn matrix(&mut self) -> Array {
-        let entity = self.reuse(Role::Matrix, 40).unwrap_or_else(|| match self.is_modern && self.chance(20) {
+        let entity = self.reuse(Role::Matrix, 40);
+        let entity = entity.or_else(|| (self.is_modern && self.chance(35)).then(|| self.held(Role::Matrix, "2")));
+        entity.map(|entity| self.array(entity)).unwrap_or_else(|| self.regular_matrix())
+    }
+
+    /// A matrix of which any section can be taken.
+    pub(super) fn regular_matrix(&mut self) -> Array {
+        let entity = self.reuse(Role::Matrix, 40).filter(|&it| self.tree.entities[it].ty != ElementType::Holder);
+        let entity = entity.unwrap_or_else(|| match self.is_modern && self.chance(20) {
             true => self.filled('r', Role::Matrix, ElementType::Record, &[(-1, 8)]),
             false => self.filled('p', Role::Matrix, ElementType::Integer, &[(-1, 8), (-1, 8)]),
         });
@@ -227,7 +263,17 @@ impl Generator {
         self.array(entity)
     }
 
-    /// A dummy array with this specification, which must be given an actual.
+    /// A pointer that only its own motif uses, and that starts out at `target`.
+    pub(super) fn pointer(&mut self, dimensions: &[(i64, i64)], target: &str) -> Array {
+        let number = self.add_set('q', Role::Special, ElementType::Integer, dimensions, String::new());
+        let entity = &mut self.tree.entities[number];
+        let lower = dimensions.first().map_or(String::new(), |(lower, _)| format!("({lower}:)"));
+        entity.initial = Initial::Made(vec![super::statement!("{}{lower} => {target}", entity.name)]);
+        entity.attribute = Some("pointer");
+        self.array(number)
+    }
+
+    /// A dummy with this array specification, or with none, which must be given an actual.
     pub(super) fn window(&mut self, ty: ElementType, bounds: String) -> Array {
         let pattern = if bounds.contains(',') { "(#1, #2)" } else { "(#1)" };
         let entity = self.add('x', Role::Special, ty, &[]);

@@ -1,14 +1,16 @@
 //! Binds arguments, and makes and drops frames.
 
-use doall_ir::{Actual, BlockId, Call, Destination, Id, Place, ProcedureId, Shape, StorageKind, VariableId};
+use doall_ir::{Actual, BlockId, Call, Destination, Id, Intent, Place, ProcedureId, Shape, StorageKind, VariableId};
 
+use super::handles::{has_handle, own_storage, row_rank, split};
 use super::memory::size_of;
-use super::state::{Extents, Meaning, has_handle};
+use super::state::{Extents, Meaning};
 use super::{Address, Binding, Elements, Event, Frame, Machine, Observer, Rejection, Result, Scalar};
 
 const MAX_DEPTH: usize = 100;
 
 /// What a dummy is given.
+#[derive(PartialEq)]
 pub(super) enum Passed {
     Elements(Elements),
     Handle(Address),
@@ -25,6 +27,10 @@ impl Machine<'_> {
                 Err(Rejection::NoStorage) if self.program()[dummy].is_optional => {}
                 Err(rejection) => return Err(rejection),
             }
+        }
+        let mut undefined = arguments.iter().filter(|(dummy, _)| self.program()[*dummy].intent == Some(Intent::Out));
+        if undefined.any(|(dummy, passed)| arguments.iter().any(|it| it.0 != *dummy && it.1 == *passed)) {
+            self.state.is_portable.set(false);
         }
         self.activate(target.procedure, Some((block, position)), arguments, observer)
     }
@@ -62,18 +68,23 @@ impl Machine<'_> {
     }
 
     fn pass_place(&mut self, dummy: VariableId, place: &Place) -> Result<Passed> {
-        let dummy = &self.program()[dummy];
-        if has_handle(dummy)
-            && let Some(handle) = self.state.handle(place.variable).filter(|_| place.is_whole())
-        {
-            return Ok(Passed::Handle(handle.start));
-        }
+        let (dummy, actual) = (&self.program()[dummy], &self.program()[place.variable]);
         let mut evaluator = self.evaluator();
-        let whole = evaluator.binding(place.variable)?;
-        if place.subscripts.is_empty() && place.part.is_none() && dummy.shape == Shape::Explicit {
+        let rows = row_rank(dummy).and(row_rank(actual));
+        if has_handle(dummy)
+            && (rows.is_none() || place.is_whole())
+            && let Some(handle) = evaluator.handle(place)?
+        {
+            return Ok(Passed::Handle(handle));
+        }
+        let (whole, subscripts) = match rows {
+            Some(rank) => (evaluator.binding(place.variable)?, split(place, rank).1),
+            None => evaluator.array_of(place)?,
+        };
+        if subscripts.is_empty() && dummy.shape == Shape::Explicit {
             return Ok(Passed::Elements(whole.elements.clone()));
         }
-        let selection = evaluator.select(place)?;
+        let selection = evaluator.select_in(place.variable, &whole, subscripts)?;
         Ok(Passed::Elements(match selection.shape {
             None => whole.elements.from(selection.addresses[0]),
             Some(_) => Elements::Listed(selection.addresses.as_slice().into()),
@@ -131,9 +142,9 @@ impl Machine<'_> {
                 Passed::Handle(address) => Meaning::Handle(address),
                 Passed::Elements(mut elements) => {
                     // An assumed shape is the caller's doing, so to take it is no access of the callee's.
-                    let is_assumed = program[dummy].shape == Shape::Assumed;
+                    let is_assumed = program[dummy].shape != Shape::Explicit;
                     let mut evaluator = if is_assumed { self.state.quietly() } else { self.evaluator() };
-                    let (extents, size) = (evaluator.extents(dummy)?, size_of(program[dummy].ty)?);
+                    let (extents, size) = (evaluator.extents(dummy)?, own_storage(&program[dummy]).1?);
                     if extents.is_empty() {
                         let address = elements.address(0, size).ok_or(Rejection::OutOfBounds)?;
                         elements = Elements::Contiguous(address..address + size);

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use doall_ir::{Expr, ExprKind, Operator, Origin, Place, Subscript, Type, VariableId};
 use smallvec::{SmallVec, smallvec};
 
+use super::handles::{has_handle, own_storage, row_rank, split};
 use super::memory::size_of;
-use super::state::{Extents, HANDLE, Meaning, has_handle};
+use super::state::{Extents, Meaning};
 use super::value::{apply, elementwise};
 use super::{Address, Binding, Elements, Extent, Moment, Rejection, Result, Scalar, State, Touch, Value, intrinsics};
 
@@ -87,6 +88,10 @@ impl<'s> Evaluator<'s, '_> {
         }
         let ty = self.state.program[variable].ty;
         let (address, value) = match self.state.memory.load(address, ty, self.moment) {
+            // The IR gives no first status to a static pointer, and copies the bounds of components that have no data.
+            Err(Rejection::Undefined) if self.state.program[variable].origin == Origin::Descriptor => {
+                (address, if ty == Type::LOGICAL { Scalar::Logical(false) } else { Scalar::Integer(1) })
+            }
             Err(Rejection::Undefined) if self.log.is_some() => self.kept(variable, address, ty)?,
             loaded => (address, loaded?),
         };
@@ -109,17 +114,13 @@ impl<'s> Evaluator<'s, '_> {
         found.ok_or(Rejection::Undefined)
     }
 
+    /// A variable's own storage. For one that has rows, that is their handles.
     pub(super) fn binding(&mut self, variable: VariableId) -> Result<Cow<'s, Binding>> {
         let state = self.state;
         match state.meanings[variable].as_ref().ok_or(Rejection::NoStorage)? {
             Meaning::Fixed(binding) => Ok(Cow::Borrowed(binding)),
             &Meaning::Handle(address) => {
-                if let Some(log) = &mut self.log {
-                    log.push(Touch { is_handle: true, ..state.touch(variable, address, size_of(HANDLE)?) });
-                }
-                let target = state.memory.load(address, HANDLE, self.moment)?.integer()?;
-                let elements = state.targets[target as usize].clone().ok_or(Rejection::NoStorage)?;
-                let size = size_of(state.program[variable].ty)?;
+                let (elements, size) = (self.follow(variable, address)?, own_storage(&state.program[variable]).1?);
                 Ok(Cow::Owned(Binding { elements, extents: Evaluator { log: None, ..*self }.extents(variable)?, size }))
             }
         }
@@ -128,14 +129,14 @@ impl<'s> Evaluator<'s, '_> {
     /// The dimensions of a variable, by the values that its bounds have now.
     pub(super) fn extents(&mut self, variable: VariableId) -> Result<Extents> {
         let mut extents = Extents::new();
-        for dimension in &self.state.program[variable].dimensions {
+        for dimension in own_storage(&self.state.program[variable]).0 {
             let lower = match &dimension.lower {
                 Some(lower) => self.integer(lower)?,
                 None if self.state.program[variable].origin == Origin::Temporary => UNKNOWN_LOWER_BOUND,
-                None => return Err(Rejection::Unsupported("ragged arrays")),
+                None => return Err(Rejection::Unsupported("types that hold themselves")),
             };
             let upper = dimension.upper.as_ref().map(|upper| self.integer(upper)).transpose()?;
-            extents.push(Extent { lower, count: upper.map(|upper| trip_count(lower, upper, 1)) });
+            extents.push(upper.map_or(Extent { lower, count: None }, |upper| Extent::between(lower, upper)));
         }
         Ok(extents)
     }
@@ -145,17 +146,32 @@ impl<'s> Evaluator<'s, '_> {
         if has_handle(&self.state.program[variable]) { Ok(Extents::new()) } else { self.extents(variable) }
     }
 
-    pub(super) fn select(&mut self, place: &Place) -> Result<Selection> {
-        if place.part.is_some() {
-            return Err(Rejection::Unsupported("parts of elements"));
+    /// The array or scalar that a place lies in, and the subscripts that choose within that.
+    pub(super) fn array_of<'a>(&mut self, place: &'a Place) -> Result<(Cow<'s, Binding>, &'a [Subscript])> {
+        match row_rank(&self.state.program[place.variable]) {
+            _ if place.part.is_some() => Err(Rejection::Unsupported("parts of elements")),
+            Some(rank) => Ok((Cow::Owned(self.row(place, rank)?), split(place, rank).0)),
+            None => Ok((self.binding(place.variable)?, &place.subscripts)),
         }
-        let binding = self.binding(place.variable)?;
+    }
+
+    pub(super) fn select(&mut self, place: &Place) -> Result<Selection> {
+        let (binding, subscripts) = self.array_of(place)?;
+        self.select_in(place.variable, &binding, subscripts)
+    }
+
+    pub(super) fn select_in(
+        &mut self,
+        variable: VariableId,
+        binding: &Binding,
+        subscripts: &[Subscript],
+    ) -> Result<Selection> {
         let program = self.state.program;
-        let is_dummy = program[program[place.variable].storage].is_dummy();
+        let is_dummy = program[program[variable].storage].is_dummy();
         let mut numbers: SmallVec<[usize; 1]> = smallvec![0];
         let (mut shape, mut stride) = (None::<Vec<usize>>, 1);
         for (dimension, &extent) in binding.extents.iter().enumerate() {
-            let subscript = place.subscripts.get(dimension).unwrap_or(&Subscript::ALL);
+            let subscript = subscripts.get(dimension).unwrap_or(&Subscript::ALL);
             let indices = self.indices(subscript, extent)?;
             if !matches!(subscript, Subscript::Index(_)) {
                 shape.get_or_insert_default().push(indices.len());
@@ -173,6 +189,10 @@ impl<'s> Evaluator<'s, '_> {
         }
         for number in &mut numbers {
             *number = binding.elements.address(*number, binding.size).ok_or(Rejection::OutOfBounds)?;
+        }
+        let is_freed = |address: &Address| self.state.freed.iter().any(|bytes| bytes.contains(address));
+        if self.log.is_some() && numbers.first().is_some_and(is_freed) {
+            return Err(Rejection::NoStorage);
         }
         Ok(Selection { addresses: numbers, shape })
     }

@@ -6,6 +6,7 @@
 mod calls;
 mod control;
 mod evaluate;
+mod handles;
 mod intrinsics;
 mod memory;
 mod state;
@@ -34,7 +35,7 @@ pub enum Rejection {
     /// A value is read that was never set.
     #[error("an undefined value is read")]
     Undefined,
-    /// An absent argument, a null pointer or an unallocated array is used.
+    /// An absent argument, a null or dangling pointer, or an unallocated array is used.
     #[error("a variable with no storage is used")]
     NoStorage,
     /// The index of a loop is changed in its body, or its step is zero.
@@ -49,6 +50,9 @@ pub enum Rejection {
     /// The run is valid, but not [portable](Outcome::is_portable), so no compiler's output can be compared with it.
     #[error("what it prints depends on the compiler")]
     NotPortable,
+    /// Code is withheld, and so must obey the standard, but a dummy overlaps other data.
+    #[error("code is withheld, and a dummy overlaps other data")]
+    Overlap,
     /// The rewriter leaves the program as it is.
     #[error("it has no loop to rewrite")]
     NothingToRewrite,
@@ -173,7 +177,8 @@ pub struct Outcome {
     /// The values that it printed.
     pub output: Vec<Scalar>,
     /// Whether every compiler must print the same. It need not if the run relied on a local that keeps its value
-    /// without SAVE, changed an argument that is no variable, or assigned arrays that overlap under different names.
+    /// without SAVE, changed an argument that is no variable, assigned arrays that overlap under different names, passed
+    /// the actual of an INTENT(OUT) dummy twice, or had an array whose size the IR does not give.
     pub is_portable: bool,
 }
 

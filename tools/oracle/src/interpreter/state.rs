@@ -5,17 +5,15 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use doall_ir::{Expr, IdVec, Place, ProcedureId, Program, Shape, StatementId, StorageId, Type, Variable, VariableId};
+use doall_ir::{Expr, IdVec, Origin, Place, ProcedureId, Program, StatementId, StorageId, Type, VariableId};
 use smallvec::SmallVec;
 
-use super::evaluate::Evaluator;
+use super::evaluate::{Evaluator, trip_count};
+use super::handles::{HANDLE, has_handle, own_storage, row_rank};
 use super::memory::{Memory, size_of};
 use super::{Address, Moment, Rejection, Result, Scalar, Settings, Value};
 
-/// The type of a handle, which holds a position in [`State::targets`].
-pub(super) const HANDLE: Type = Type::Integer(4);
-
-/// The room that a temporary gets in a dimension whose size the IR does not give: if it has one, and if it has more.
+/// The room that a local gets in a dimension whose size the IR does not give: if it has one, and if it has more.
 const UNSIZED_VECTOR: usize = 256;
 const UNSIZED_EXTENT: usize = 16;
 
@@ -65,6 +63,12 @@ pub struct Extent {
     pub count: Option<usize>,
 }
 
+impl Extent {
+    pub(super) fn between(lower: i64, upper: i64) -> Self {
+        Self { lower, count: Some(trip_count(lower, upper, 1)) }
+    }
+}
+
 pub(super) type Extents = SmallVec<[Extent; 2]>;
 
 /// The storage and bounds of a variable at one time.
@@ -111,6 +115,8 @@ pub struct State<'p> {
     pub(super) meanings: IdVec<VariableId, Option<Meaning>>,
     /// What handles name. The first is no data.
     pub(super) targets: Vec<Option<Elements>>,
+    /// The data that has been deallocated.
+    pub(super) freed: Vec<Range<Address>>,
     /// Where each local lay in the calls that have returned.
     pub(super) earlier: IdVec<VariableId, Vec<Address>>,
     /// The position among the frames of the call that is running.
@@ -119,11 +125,6 @@ pub struct State<'p> {
     /// The storage that was made for the values of arguments, in order.
     pub(super) argument_values: Vec<Range<Address>>,
     pub(super) is_portable: Cell<bool>,
-}
-
-/// Whether a variable's data can be replaced while its procedure runs.
-pub(super) fn has_handle(variable: &Variable) -> bool {
-    variable.is_pointer || variable.shape == Shape::Deferred
 }
 
 impl<'p> State<'p> {
@@ -135,6 +136,7 @@ impl<'p> State<'p> {
             memory: Memory::new(),
             meanings: program.variables().map(|_| None),
             targets: vec![None],
+            freed: Vec::new(),
             earlier: program.variables().map(|_| Vec::new()),
             depth: 0,
             at: (main, None),
@@ -164,15 +166,18 @@ impl<'p> State<'p> {
 
     fn place(&mut self, id: VariableId, mut extents: Extents, address: Address) -> Result<()> {
         let room = if extents.len() == 1 { UNSIZED_VECTOR } else { UNSIZED_EXTENT };
-        extents.iter_mut().for_each(|extent| extent.count = extent.count.or(Some(room)));
         let variable = &self.program[id];
-        let size = size_of(if has_handle(variable) { HANDLE } else { variable.ty })?;
+        for extent in extents.iter_mut().filter(|extent| extent.count.is_none()) {
+            extent.count = Some(room);
+            self.is_portable.set(self.is_portable.get() && variable.origin == Origin::Temporary);
+        }
+        let size = if has_handle(variable) { size_of(HANDLE) } else { own_storage(variable).1 }?;
         let bytes = extents.iter().try_fold(size, |bytes, extent| bytes.checked_mul(extent.count?));
         let end = bytes.and_then(|bytes| address.checked_add(bytes)).ok_or(Rejection::TooLong)?;
         self.memory.allocate(end.saturating_sub(self.memory.end()))?;
         if has_handle(variable) {
             self.meanings[id] = Some(Meaning::Handle(address));
-            return self.memory.store(address, HANDLE, &Scalar::Integer(0));
+            return Ok(());
         }
         let elements = Elements::Contiguous(address..end);
         for initial in &variable.initial {
@@ -204,22 +209,22 @@ impl<'p> State<'p> {
         self.memory.end()
     }
 
-    /// The storage and bounds that a variable has now, if it has any.
+    /// The storage and bounds that a variable has now, if it has any. One that has rows has none.
     pub fn binding(&self, variable: VariableId) -> Option<Cow<'_, Binding>> {
-        self.quietly().binding(variable).ok()
+        self.binding_at(variable, self.moment())
     }
 
-    /// The bytes that say where an allocatable's or a pointer's data is.
-    pub fn handle(&self, variable: VariableId) -> Option<Range<Address>> {
+    /// The address of a variable's handle.
+    pub(super) fn handle(&self, variable: VariableId) -> Option<Address> {
         match self.meanings[variable] {
-            Some(Meaning::Handle(address)) => Some(address..address + size_of(HANDLE).ok()?),
+            Some(Meaning::Handle(address)) => Some(address),
             _ => None,
         }
     }
 
     /// The storage and bounds that a variable had at a moment of the newest call of its procedure.
     pub fn binding_at(&self, variable: VariableId, moment: Moment) -> Option<Cow<'_, Binding>> {
-        self.at(moment).binding(variable).ok()
+        self.at(moment).binding(variable).ok().filter(|_| row_rank(&self.program[variable]).is_none())
     }
 
     /// The value that an expression had at a moment of the newest calls of the procedures that it names variables of.

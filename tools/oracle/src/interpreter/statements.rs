@@ -1,13 +1,16 @@
 //! Statements other than calls.
 
-use doall_ir::{Action, ActionKind, Expr, ExprKind, Operator, Place, Type, VariableId};
+use doall_ir::{Action, ActionKind, Expr, ExprKind, Operator, Place, Type, Variable, VariableId};
 
+use super::handles::ODD_ROW;
 use super::memory::size_of;
-use super::state::HANDLE;
-use super::{Address, Elements, Machine, Rejection, Result, Scalar, Time, Touch, Value};
+use super::{Address, Machine, Rejection, Result, Scalar, Time, Touch, Value};
 
 impl Machine<'_> {
     pub(super) fn assign(&mut self, target: &Place, value: &Expr, mask: Option<&Expr>) -> Result<()> {
+        if !self.fit_component(target, value)? {
+            return Ok(());
+        }
         let start = self.now();
         let mut evaluator = self.evaluator();
         let mask = mask.map(|mask| evaluator.value(mask)).transpose()?;
@@ -48,7 +51,10 @@ impl Machine<'_> {
     }
 
     fn store(&mut self, variable: VariableId, address: Address, value: &Scalar) -> Result<()> {
-        let ty = self.program()[variable].ty;
+        let Variable { ty, ref name, ref dimensions, .. } = self.program()[variable];
+        if !dimensions.is_empty() && name.starts_with("lbound(") && *value != Scalar::Integer(1) {
+            return Err(ODD_ROW);
+        }
         self.state.memory.store(address, ty, value)?;
         let touch = Touch { is_write: true, ..self.state.touch(variable, address, size_of(ty)?) };
         for run in self.frames.iter_mut().flat_map(|frame| &mut frame.loops) {
@@ -66,24 +72,6 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn point(&mut self, pointer: &Place, target: Option<&Place>) -> Result<()> {
-        let elements = match target.map(|target| self.evaluator().select(target)) {
-            None | Some(Err(Rejection::NoStorage)) => None,
-            Some(selection) => Some(Elements::Listed(selection?.addresses.as_slice().into())),
-        };
-        self.set_handle(pointer, elements)
-    }
-
-    fn set_handle(&mut self, place: &Place, elements: Option<Elements>) -> Result<()> {
-        let handle = self.state.handle(place.variable).filter(|_| place.is_whole());
-        let handle = handle.ok_or(Rejection::Unsupported("allocatables and pointers in arrays of records"))?;
-        self.state.memory.store(handle.start, HANDLE, &Scalar::Integer(self.state.targets.len() as i64))?;
-        self.state.targets.push(elements);
-        let touch = self.state.touch(place.variable, handle.start, handle.len());
-        self.log.push(Touch { is_write: true, is_handle: true, ..touch });
-        Ok(())
-    }
-
     pub(super) fn act(&mut self, action: &Action) -> Result<()> {
         let mut evaluator = self.evaluator();
         let values: Vec<_> = action.reads.iter().map(|read| evaluator.value(read)).collect::<Result<_>>()?;
@@ -95,8 +83,11 @@ impl Machine<'_> {
             }
             ActionKind::Output => self.output.extend(values.iter().flat_map(Value::elements).cloned()),
             ActionKind::File(_) if action.writes.is_empty() => {}
-            ActionKind::Allocate => action.writes.iter().try_for_each(|place| self.allocate(place))?,
-            ActionKind::Deallocate => action.writes.iter().try_for_each(|place| self.set_handle(place, None))?,
+            ActionKind::Allocate => self.allocate(action)?,
+            ActionKind::Deallocate => action.writes.iter().try_for_each(|place| self.deallocate(place))?,
+            ActionKind::Pure(ref name) if name == "initialize" => {
+                action.writes.iter().try_for_each(|place| self.initialize(place))?;
+            }
             ActionKind::Pure(_) => {
                 return Err(Rejection::Unsupported("operations that the IR knows only by their effects"));
             }
@@ -105,11 +96,12 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn allocate(&mut self, place: &Place) -> Result<()> {
-        let extents = self.state.quietly().extents(place.variable)?;
-        let size = size_of(self.program()[place.variable].ty)?;
-        let bytes = extents.iter().try_fold(size, |bytes, extent| bytes.checked_mul(extent.count?));
-        let bytes = self.state.memory.allocate(bytes.ok_or(Rejection::TooLong)?)?;
-        self.set_handle(place, Some(Elements::Contiguous(bytes)))
+    /// Sets what is left of a record beside its leaves.
+    fn initialize(&mut self, place: &Place) -> Result<()> {
+        if self.program()[place.variable].ty != Type::Opaque {
+            return Err(Rejection::Unsupported("default values that the IR does not give"));
+        }
+        let addresses = self.evaluator().select(place)?.addresses;
+        addresses.into_iter().try_for_each(|address| self.store(place.variable, address, &Scalar::Integer(0)))
     }
 }

@@ -11,7 +11,7 @@ fn assert_sound(summary: &Summary, shrink: impl Fn(&doall_oracle::Failure) -> do
 
 #[test]
 fn all_that_is_said_of_generated_programs_holds() {
-    let campaign = Campaign { components: Components::Preset(Preset::Full) };
+    let campaign = Campaign { components: Components::Preset(Preset::Full), only_verdicts: false };
     let summary = campaign.run(0..120);
     assert_sound(&summary, |failure| campaign.shrink(failure));
     for (check, _) in checks::ALL.iter().chain(checks::EXHAUSTIVE) {
@@ -25,7 +25,7 @@ fn all_that_is_said_of_generated_programs_holds() {
 
 #[test]
 fn it_holds_with_any_components() {
-    let campaign = Campaign { components: Components::Random };
+    let campaign = Campaign { components: Components::Random, only_verdicts: false };
     assert_sound(&campaign.run(200..260), |failure| campaign.shrink(failure));
     assert!((200..260).any(|seed| !campaign.disabled(seed).is_empty()));
 }

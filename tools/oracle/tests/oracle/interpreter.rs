@@ -1,11 +1,10 @@
-use doall_fortran::Input;
 use doall_framework::Switches;
 use doall_oracle::interpreter::{Rejection, Settings};
 use doall_oracle::{Judgement, Setup, Subject, judge};
 
 fn subject(text: &str) -> Subject {
     let settings = Settings { argument_count: 1, step_limit: 10_000 };
-    Subject { inputs: vec![Input::text("test.f90", text.replace("; ", "\n"))], settings }
+    Subject { path: "test.f90".into(), text: text.replace("; ", "\n"), settings }
 }
 
 fn run(text: &str) -> Result<String, Rejection> {

@@ -7,11 +7,10 @@ mod formulas;
 mod updates;
 mod watch;
 
-use std::sync::Arc;
-
 use doall_framework::{Result, Session};
-use doall_ir::Destination;
-use doall_parallel::{LoopVerdict, Parallelism, Verdict, Verdicts};
+use doall_ir::{Destination, LoopId, ProcedureId};
+use doall_parallel::{LoopVerdict, Parallelism, Verdict};
+use rustc_hash::FxHashMap;
 
 use self::watch::Watch;
 use super::storage::{Dead, describe, line};
@@ -19,7 +18,7 @@ use super::{Check, Compared};
 use crate::interpreter::{Event, Machine, Moment};
 
 struct VerdictCheck {
-    verdicts: Arc<Verdicts>,
+    verdicts: FxHashMap<(ProcedureId, LoopId), LoopVerdict>,
     /// For each loop that is running, in any call, a watch if its verdict claims something.
     running: Vec<Option<Watch>>,
     /// The bytes that a parallel loop would not have left as they are, with the line of that loop.
@@ -29,8 +28,13 @@ struct VerdictCheck {
 }
 
 pub(super) fn start(session: &Session) -> Result<Box<dyn Check>> {
-    let verdicts = session.get::<Parallelism>()?;
-    Ok(Box::new(VerdictCheck { verdicts, running: Vec::new(), lost: Dead::new(), before: None }))
+    Ok(of(session.get::<Parallelism>()?.loops().iter().cloned()))
+}
+
+/// The check of some verdicts.
+pub(crate) fn of(verdicts: impl Iterator<Item = LoopVerdict>) -> Box<dyn Check> {
+    let verdicts = verdicts.map(|verdict| ((verdict.procedure, verdict.id), verdict)).collect();
+    Box::new(VerdictCheck { verdicts, running: Vec::new(), lost: Dead::new(), before: None })
 }
 
 fn line_of(machine: &Machine<'_>, verdict: &LoopVerdict) -> u32 {
@@ -51,7 +55,7 @@ fn against(machine: &Machine<'_>, verdict: &LoopVerdict) -> impl Fn(String) -> S
 
 impl VerdictCheck {
     fn enter(&self, machine: &Machine<'_>) -> std::result::Result<Option<Watch>, String> {
-        let verdict = self.verdicts.of(machine.frame().procedure, machine.innermost_loop().id);
+        let verdict = self.verdicts.get(&(machine.frame().procedure, machine.innermost_loop().id));
         let Some(verdict) = verdict.filter(|it| it.verdict != Verdict::Serial) else {
             return Ok(None);
         };

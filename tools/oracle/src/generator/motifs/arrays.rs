@@ -184,7 +184,7 @@ fn any_statement(g: &mut Generator) -> Node {
 
 fn any_place(g: &mut Generator) -> String {
     if g.chance(45) {
-        return g.reuse(Role::Scalar, 70).map(|scalar| g.name(scalar)).unwrap_or_else(|| g.scalar());
+        return g.reuse(Role::Scalar, 70).map(|scalar| g.view(scalar)).unwrap_or_else(|| g.scalar());
     }
     let array = g.reuse(Role::Vector, 70).map(|entity| g.array(entity)).unwrap_or_else(|| g.vector());
     let i = g.any_index();

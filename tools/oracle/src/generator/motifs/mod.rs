@@ -3,11 +3,13 @@
 mod arrays;
 mod counters;
 mod index_arrays;
+mod interfaces;
 mod jumps;
 mod modern;
 mod privates;
 mod reductions;
 mod reshapes;
+mod upheavals;
 
 use super::Generator;
 use super::tree::Node;
@@ -73,6 +75,10 @@ const MODERN: &[(Motif, u32)] = &[
     (modern::moving_pointer, 5),
     (modern::section_argument, 6),
     (modern::optional_argument, 3),
+    (interfaces::elemental, 8),
+    (interfaces::chosen_by_arguments, 6),
+    (interfaces::record_argument, 10),
+    (upheavals::beside_another, 60),
 ];
 
 /// Adds a random motif to a plan.

@@ -8,7 +8,7 @@ use crate::generator::{Generator, one_of, statement};
 
 /// Changes a column or a row at once.
 pub(super) fn sections(g: &mut Generator, plan: &mut Plan) {
-    let (p, i, n) = (g.matrix(), g.index(), g.size());
+    let (p, i, n) = (g.regular_matrix(), g.index(), g.size());
     let pairs = [(":", ":"), ("1:#", "1:#"), ("1:#", "0:# - 1"), ("1:#", "#:1:-1"), ("1:5:2", "2:6:2"), (":3", "4:")];
     let (written, read) = g.pick(&pairs);
     let (written, read, other) = (written.replace('#', &n), read.replace('#', &n), g.nearly(&i));
@@ -194,15 +194,7 @@ pub(super) fn allocation(g: &mut Generator, plan: &mut Plan) {
 }
 
 fn target(g: &mut Generator) -> Array {
-    let entity = g.add_set('a', Role::Vector, ElementType::Integer, &[(-9, 50)], "2".into());
-    g.tree.entities[entity].attribute = Some("target");
-    g.array(entity)
-}
-
-/// A pointer that starts out at `target`.
-fn pointer(g: &mut Generator, dimensions: &[(i64, i64)], target: String) -> Array {
-    let entity = g.add_set('q', Role::Special, ElementType::Integer, dimensions, target);
-    g.tree.entities[entity].attribute = Some("pointer");
+    let entity = g.target(Role::Vector, ElementType::Integer);
     g.array(entity)
 }
 
@@ -214,7 +206,7 @@ pub(super) fn pointers(g: &mut Generator, plan: &mut Plan) {
         one_of!(g, "{name}", "{name}(-8:)", "{name}(-9 + {UNKNOWN}:)", "{name}(::2)")
     };
     let first = view(g);
-    let q = pointer(g, &[(-9, 50)], first);
+    let q = g.pointer(&[(-9, 50)], &first);
     if g.chance(40) {
         let (test, point) = (g.steady_test(), statement!("{}(-9:) => {}", q.name, view(g)));
         let point = g.guard(&test, vec![point]);
@@ -223,7 +215,7 @@ pub(super) fn pointers(g: &mut Generator, plan: &mut Plan) {
     let other = match g.number(0..=3) {
         0 => {
             let start = if g.chance(50) { view(g) } else { format!("{}(-8:)", q.name) };
-            pointer(g, &[(-9, 50)], start)
+            g.pointer(&[(-9, 50)], &start)
         }
         1 => q.clone(),
         _ => a.clone(),
@@ -238,13 +230,13 @@ pub(super) fn pointers(g: &mut Generator, plan: &mut Plan) {
 pub(super) fn moving_pointer(g: &mut Generator, plan: &mut Plan) {
     let (a, i) = (target(g), g.index());
     let (point, update) = if g.chance(50) {
-        let (q, at) = (pointer(g, &[], a.at(&["1"])).name, g.subscript(&i));
+        let (q, at) = (g.pointer(&[], &a.at(&["1"])).name, g.subscript(&i));
         (
             statement!("{q} => {}", a.at(&[&at])),
             Node::Line(one_of!(g, "{q} = mod(2*{q} + {i}, 97)", "{q} = {i}", "{q} = {q} + {i}")),
         )
     } else {
-        let (q, stride) = (pointer(g, &[(1, 3)], a.at(&["1:3"])).name, g.number(2..=4));
+        let (q, stride) = (g.pointer(&[(1, 3)], &a.at(&["1:3"])).name, g.number(2..=4));
         (
             statement!("{q} => {}", a.at(&[&format!("{stride}*{i}:{stride}*{i} + 2")])),
             statement!("{q} = mod(2*{q} + {i}, 97)"),
@@ -261,7 +253,7 @@ pub(super) fn moving_pointer(g: &mut Generator, plan: &mut Plan) {
 pub(super) fn section_argument(g: &mut Generator, plan: &mut Plan) {
     let (i, n) = (g.index(), g.size());
     let actual = if g.chance(50) {
-        let (p, range) = (g.matrix(), one_of!(g, ":", "1:{n}", "{n}:1:-1", "1:7:2"));
+        let (p, range) = (g.regular_matrix(), one_of!(g, ":", "1:{n}", "{n}:1:-1", "1:7:2"));
         p.at(&g.pick(&[[&range[..], &i], [&i, &range], [&range, "2"]]))
     } else {
         let (a, stride) = (g.plain_vector(), g.number(2..=4));

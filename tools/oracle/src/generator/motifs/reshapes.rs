@@ -80,7 +80,7 @@ pub(super) fn slices(g: &mut Generator, plan: &mut Plan) {
 /// Each iteration passes a column, of ten elements, or a part of one.
 pub(super) fn columns(g: &mut Generator, plan: &mut Plan) {
     let (p, i) = (g.matrix(), g.index());
-    if p.ty != ElementType::Integer {
+    if p.ty != ElementType::Integer || g.tree.entities[p.entity].has("pointer") {
         return slices(g, plan);
     }
     let (row, count) = match g.number(0..=5) {

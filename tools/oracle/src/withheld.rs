@@ -1,0 +1,134 @@
+//! Checks the verdicts on a part of a program against the run of the whole.
+//!
+//! The part's text is the start of the whole's, so a loop or a variable is known again by its place.
+
+use doall_framework::{Result, Session};
+use doall_ir::{AreaId, Intent, Program, Shape, Variable, VariableId};
+use doall_parallel::{Formula, LoopVerdict, Parallelism, Private, Test};
+
+use crate::Subject;
+use crate::checks::meetings::Meetings;
+use crate::checks::{Check, verdicts};
+use crate::interpreter::{self, Event, Machine};
+
+pub(crate) const CHECK: &str = "partial-verdicts";
+
+/// The check of a session's verdicts, for a run of the whole program.
+pub(crate) fn start(session: &Session, whole: &Program) -> Result<Box<dyn Check>> {
+    let translation = Translation { part: session.program(), whole };
+    Ok(verdicts::of(session.get::<Parallelism>()?.loops().iter().filter_map(|it| translation.verdict(it))))
+}
+
+/// Says in the whole's terms what is said of the part. What cannot be said so goes unchecked.
+struct Translation<'p> {
+    part: &'p Program,
+    whole: &'p Program,
+}
+
+fn counterpart(variable: &Variable, program: &Program) -> Option<VariableId> {
+    let is_same =
+        |other: &Variable| (other.span, &other.name, other.origin) == (variable.span, &variable.name, variable.origin);
+    let mut all = program.variables().iter().filter(|(_, other)| is_same(other));
+    all.next().filter(|_| all.next().is_none()).map(|(id, _)| id)
+}
+
+impl Translation<'_> {
+    fn variable(&self, variable: &mut VariableId) -> Option<()> {
+        counterpart(&self.part[*variable], self.whole).map(|found| *variable = found)
+    }
+
+    /// The rest of the program may join areas of a COMMON block, and then neither has a counterpart.
+    fn storage(&self, area: &mut AreaId, variable: &mut VariableId) -> Option<()> {
+        self.variable(variable)?;
+        let old = std::mem::replace(area, self.whole.memory().area_of(*variable));
+        let mut members = self.whole[*area].variables.iter().filter_map(|&it| counterpart(&self.whole[it], self.part));
+        members.all(|member| self.part.memory().area_of(member) == old).then_some(())
+    }
+
+    fn private(&self, private: &mut Private) -> Option<()> {
+        private.sections = None;
+        self.storage(&mut private.area, &mut private.variable)
+    }
+
+    fn formula(&self, formula: &mut Formula) -> Option<()> {
+        let (variable, operands) = match formula {
+            Formula::Variable(variable) | Formula::Address(variable) => (Some(variable), &mut [][..]),
+            Formula::Element(array, subscripts) => (Some(array), &mut subscripts[..]),
+            Formula::Apply(_, operands) => (None, &mut operands[..]),
+            Formula::Select(operands) => (None, &mut operands[..]),
+            _ => return Some(()),
+        };
+        variable.into_iter().try_for_each(|variable| self.variable(variable))?;
+        operands.iter_mut().try_for_each(|operand| self.formula(operand))
+    }
+
+    fn test(&self, test: &mut Test) -> Option<()> {
+        match test {
+            Test::Holds(formula) => self.formula(formula),
+            Test::Distinct { array, first, last } | Test::Ascending { array, first, last } => {
+                self.variable(array).and(self.formula(first)).and(self.formula(last))
+            }
+            _ => Some(()),
+        }
+    }
+
+    fn verdict(&self, verdict: &LoopVerdict) -> Option<LoopVerdict> {
+        let (own, mut verdict) = (&self.part[verdict.procedure], verdict.clone());
+        let (id, procedure) = self.whole.procedures().iter().find(|(_, it)| it.span == own.span)?;
+        verdict.procedure = id;
+        for id in verdict.pipelined.iter_mut().chain([&mut verdict.id]) {
+            let old = &own.loops[*id];
+            *id = procedure.loops.iter().find(|(_, it)| (it.span, it.kind) == (old.span, old.kind))?.0;
+        }
+        verdict.index.iter_mut().chain(&mut verdict.private).try_for_each(|private| self.private(private))?;
+        for induction in &mut verdict.inductions {
+            self.private(&mut induction.private).and(self.formula(&mut induction.value))?;
+        }
+        for reduction in &mut verdict.reductions {
+            self.storage(&mut reduction.area, &mut reduction.variable)?;
+            reduction.companions.iter_mut().try_for_each(|companion| self.variable(companion))?;
+            let spans: Vec<_> = reduction.only.iter().map(|&it| own.statements[it].span).collect();
+            reduction.only =
+                procedure.statements.ids().filter(|&it| spans.contains(&procedure.statements[it].span)).collect();
+        }
+        verdict.condition.iter_mut().try_for_each(|test| self.test(test))?;
+        Some(verdict)
+    }
+}
+
+/// Watches for a dummy that overlaps other data as the standard forbids. doall trusts code that it does not see not to
+/// bring that about.
+#[derive(Default)]
+pub(crate) struct Conformance {
+    meetings: Meetings,
+    pub(crate) is_broken: bool,
+}
+
+impl Conformance {
+    pub(crate) fn observe(&mut self, event: Event, machine: &Machine<'_>) {
+        let program = machine.program();
+        for meeting in self.meetings.recent(event, machine) {
+            let names = meeting.names.map(|variable| &program[variable]);
+            let is_dummy = |it: &Variable| {
+                program[it.storage].is_dummy()
+                    && program[it.storage].frame() == Some(meeting.procedure)
+                    && !it.is_pointer
+            };
+            let may_overlap = |it: &Variable| {
+                it.is_target && it.intent != Some(Intent::In) && (it.rank() == 0 || it.shape == Shape::Assumed)
+            };
+            let are_indirect = names.iter().all(|it| it.is_pointer || it.is_target);
+            self.is_broken |= names.iter().any(|it| is_dummy(it) && !(are_indirect && may_overlap(it)));
+        }
+    }
+}
+
+/// Whether a program can be run, and no dummy then overlaps other data as the standard forbids.
+pub(crate) fn conforms(subject: &Subject) -> bool {
+    let mut conformance = Conformance::default();
+    let has_run = subject.load().is_ok_and(|loaded| {
+        interpreter::run(&loaded.program, subject.settings, &mut |event, machine| conformance.observe(event, machine))
+            .is_ok()
+    });
+    has_run && !conformance.is_broken
+}
