@@ -9,6 +9,7 @@ use doall_framework::{Session, Switches};
 use doall_ir::Severity;
 use doall_parallel::{Parallelism, registry};
 
+use crate::conformance::conforms;
 use crate::generator::{Tree, WITHHELD};
 use crate::interpreter::{self, Outcome, Rejection, Settings};
 use crate::{checks, withheld};
@@ -130,10 +131,9 @@ fn run_checks(subject: &Subject, setup: &Setup) -> Result<Judgement, Fault> {
             running.push((name, start(&session).map_err(failed(name))?, 0));
         }
     }
-    let (mut fault, mut conformance) = (None, shown.map(|_| withheld::Conformance::default()));
+    let mut fault = None;
     // A fault counts only if the whole run is valid, so the run goes on after one.
     let outcome = interpreter::run(&whole, subject.settings, &mut |event, machine| {
-        conformance.iter_mut().for_each(|conformance| conformance.observe(event, machine));
         for (name, check, count) in &mut running {
             match fault.is_none().then(|| check.observe(event, machine)) {
                 Some(Ok(compared)) => *count += compared,
@@ -144,7 +144,7 @@ fn run_checks(subject: &Subject, setup: &Setup) -> Result<Judgement, Fault> {
     });
     Ok(match (outcome, fault) {
         (Err(rejection), _) => Judgement::Rejected(rejection),
-        _ if conformance.is_some_and(|it| it.is_broken) => Judgement::Rejected(Rejection::Overlap),
+        (_, Some(_)) if shown.is_some() && !conforms(subject) => Judgement::Rejected(Rejection::Overlap),
         (Ok(_), Some(fault)) => Judgement::Faulty(fault),
         (Ok(_), None) => {
             let facts = running.into_iter().map(|(name, _, count)| (name, count)).collect();

@@ -8,6 +8,7 @@
 mod campaign;
 pub mod checks;
 mod compiled;
+mod conformance;
 pub mod generator;
 pub mod gfortran;
 pub mod interpreter;

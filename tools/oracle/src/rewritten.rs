@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use crate::compiled::{compare, expected_output};
+use crate::conformance::conforms;
 use crate::generator::{Tree, generate};
 use crate::gfortran::{self, Executable};
 use crate::interpreter::{Rejection, Scalar};
-use crate::withheld::conforms;
 use crate::{Failure, Fault, Judgement, Subject, Summary};
 
 const ENVIRONMENT: [(&str, &str); 3] =

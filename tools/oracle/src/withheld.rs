@@ -3,13 +3,10 @@
 //! The part's text is the start of the whole's, so a loop or a variable is known again by its place.
 
 use doall_framework::{Result, Session};
-use doall_ir::{AreaId, Intent, Program, Shape, Variable, VariableId};
+use doall_ir::{AreaId, Program, Variable, VariableId};
 use doall_parallel::{Formula, LoopVerdict, Parallelism, Private, Test};
 
-use crate::Subject;
-use crate::checks::meetings::Meetings;
 use crate::checks::{Check, verdicts};
-use crate::interpreter::{self, Event, Machine};
 
 pub(crate) const CHECK: &str = "partial-verdicts";
 
@@ -50,6 +47,22 @@ impl Translation<'_> {
         self.storage(&mut private.area, &mut private.variable)
     }
 
+    /// The components that only the withheld code names are copied with the rest of their record.
+    fn unnamed_components(&self, private: &Private) -> impl Iterator<Item = Private> {
+        let record = &self.whole[private.variable];
+        let is_unnamed = |it: &Variable| {
+            it.span == record.span
+                && it.name.contains(&format!("{}%", record.name))
+                && counterpart(it, self.part).is_none()
+        };
+        let unnamed: Vec<_> = self.whole.variables().ids().filter(|&it| is_unnamed(&self.whole[it])).collect();
+        unnamed.into_iter().map(|variable| {
+            let mut copy = private.clone();
+            (copy.area, copy.variable) = (self.whole.memory().area_of(variable), variable);
+            copy
+        })
+    }
+
     fn formula(&self, formula: &mut Formula) -> Option<()> {
         let (variable, operands) = match formula {
             Formula::Variable(variable) | Formula::Address(variable) => (Some(variable), &mut [][..]),
@@ -81,6 +94,7 @@ impl Translation<'_> {
             *id = procedure.loops.iter().find(|(_, it)| (it.span, it.kind) == (old.span, old.kind))?.0;
         }
         verdict.index.iter_mut().chain(&mut verdict.private).try_for_each(|private| self.private(private))?;
+        verdict.private.extend(verdict.private.iter().flat_map(|it| self.unnamed_components(it)).collect::<Vec<_>>());
         for induction in &mut verdict.inductions {
             self.private(&mut induction.private).and(self.formula(&mut induction.value))?;
         }
@@ -94,41 +108,4 @@ impl Translation<'_> {
         verdict.condition.iter_mut().try_for_each(|test| self.test(test))?;
         Some(verdict)
     }
-}
-
-/// Watches for a dummy that overlaps other data as the standard forbids. doall trusts code that it does not see not to
-/// bring that about.
-#[derive(Default)]
-pub(crate) struct Conformance {
-    meetings: Meetings,
-    pub(crate) is_broken: bool,
-}
-
-impl Conformance {
-    pub(crate) fn observe(&mut self, event: Event, machine: &Machine<'_>) {
-        let program = machine.program();
-        for meeting in self.meetings.recent(event, machine) {
-            let names = meeting.names.map(|variable| &program[variable]);
-            let is_dummy = |it: &Variable| {
-                program[it.storage].is_dummy()
-                    && program[it.storage].frame() == Some(meeting.procedure)
-                    && !it.is_pointer
-            };
-            let may_overlap = |it: &Variable| {
-                it.is_target && it.intent != Some(Intent::In) && (it.rank() == 0 || it.shape == Shape::Assumed)
-            };
-            let are_indirect = names.iter().all(|it| it.is_pointer || it.is_target);
-            self.is_broken |= names.iter().any(|it| is_dummy(it) && !(are_indirect && may_overlap(it)));
-        }
-    }
-}
-
-/// Whether a program can be run, and no dummy then overlaps other data as the standard forbids.
-pub(crate) fn conforms(subject: &Subject) -> bool {
-    let mut conformance = Conformance::default();
-    let has_run = subject.load().is_ok_and(|loaded| {
-        interpreter::run(&loaded.program, subject.settings, &mut |event, machine| conformance.observe(event, machine))
-            .is_ok()
-    });
-    has_run && !conformance.is_broken
 }

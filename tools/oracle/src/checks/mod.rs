@@ -13,7 +13,7 @@ pub(crate) mod meetings;
 mod mod_ref;
 mod regions;
 mod sources;
-mod storage;
+pub(crate) mod storage;
 mod summaries;
 mod symbolic;
 mod valuation;

@@ -13,7 +13,7 @@ pub(super) fn is_visible(program: &Program, procedure: ProcedureId, variable: Va
 }
 
 /// Visits the bytes that a variable has in one of its zones. Those of a dummy array run to the end of its actual.
-pub(super) fn bytes_in(
+pub(crate) fn bytes_in(
     machine: &Machine<'_>,
     variable: VariableId,
     zone: ZoneId,
@@ -30,7 +30,7 @@ pub(super) fn bytes_in(
     }
 }
 
-pub(super) fn overlap(a: &Range<Address>, b: &Range<Address>) -> bool {
+pub(crate) fn overlap(a: &Range<Address>, b: &Range<Address>) -> bool {
     a.start < b.end && b.start < a.end
 }
 

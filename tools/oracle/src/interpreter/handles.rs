@@ -92,7 +92,8 @@ impl Evaluator<'_, '_> {
 impl Machine<'_> {
     pub(super) fn point(&mut self, pointer: &Place, target: Option<&Place>) -> Result<()> {
         // gfortran 12 gets the new bounds of `p(1:) => p(2:)` wrong.
-        if target.is_some_and(|target| target.variable == pointer.variable && !target.is_whole()) {
+        let is_cut = |it: &Subscript| matches!(it, Subscript::Range { .. }) && *it != Subscript::ALL;
+        if target.is_some_and(|target| target.variable == pointer.variable && target.subscripts.iter().any(is_cut)) {
             self.state.is_portable.set(false);
         }
         let elements = match target.map(|target| self.evaluator().select(target)) {
