@@ -39,7 +39,7 @@ impl Generator {
         for entity in named_in(&body) {
             self.rehome(entity, number);
         }
-        self.tree.routines.push(Routine { style, body, other: Vec::new(), result: None, dice });
+        self.tree.routines.push(Routine { style, body, other: Vec::new(), result: None, is_pure: false, dice });
         Call::new("call @", number)
     }
 

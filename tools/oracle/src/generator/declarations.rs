@@ -35,7 +35,9 @@ fn dimensions(entity: &Entity, form: DummyForm) -> String {
     let all = entity.dimensions();
     let dimension = |(position, &(lower, upper)): (usize, &(i64, i64))| {
         let upper = match form {
-            DummyForm::AssumedShape | DummyForm::Bare | DummyForm::Target => return format!("{lower}:"),
+            DummyForm::AssumedShape | DummyForm::Bare | DummyForm::Target | DummyForm::Optional => {
+                return format!("{lower}:");
+            }
             _ if position + 1 < all.len() => upper.to_string(),
             DummyForm::Same => upper.to_string(),
             DummyForm::Shorter => (upper - MAX_SHIFT).to_string(),
@@ -57,6 +59,11 @@ impl Entity {
     pub(super) fn allocation(&self) -> Node {
         Node::Line(format!("allocate({}{})", self.name, dimensions(self, DummyForm::Same)))
     }
+
+    /// The statements that allocate it, and set each integer or record from a value.
+    pub(super) fn renewal(&self, value: &str) -> Vec<Node> {
+        vec![self.allocation(), Node::Line(format!("{} = {}", self.name, self.ty.constant(value)))]
+    }
 }
 
 pub(super) fn declaration(entity: &Entity, form: DummyForm) -> String {
@@ -64,6 +71,7 @@ pub(super) fn declaration(entity: &Entity, form: DummyForm) -> String {
     let attribute = match form {
         DummyForm::Bare => None,
         DummyForm::Target => Some("target"),
+        DummyForm::Optional => Some("optional"),
         _ => entity.attribute,
     };
     match attribute {

@@ -66,6 +66,22 @@ impl Generator {
         self.of_kind(kind, value)
     }
 
+    /// A new allocatable or pointer.
+    pub(super) fn deferred(&mut self, role: Role) -> usize {
+        let (ty, attribute) =
+            (self.pick(&[ElementType::Integer, ElementType::Record]), self.pick(&[ALLOCATABLE, POINTER]));
+        self.of_kind(Kind::plain(role, ty, attribute), &format!("3 + {UNKNOWN}"))
+    }
+
+    /// The name of a new holder that no other motif uses, and that is not printed.
+    pub(super) fn own_holder(&mut self, views: &'static [&'static str]) -> String {
+        let role = if views[0].contains("#2") { Role::Matrix } else { Role::Vector };
+        let number = self.of_kind(Kind { role, ty: ElementType::Holder, attribute: None, views }, "2");
+        let entity = &mut self.tree.entities[number];
+        (entity.role, entity.is_printed) = (Role::Special, false);
+        entity.name.clone()
+    }
+
     /// Any variable of this role whose data is held so, which is new if there is none.
     pub(super) fn any_held(&mut self, role: Role) -> usize {
         let is_held = |it: &Entity| it.role == role && (it.attribute.is_some() || it.ty.is_derived());
@@ -111,6 +127,7 @@ impl Generator {
         number
     }
 
+    /// The statements that give a holder or a pointer all its data.
     fn first_data(&mut self, number: usize, value: &str) -> Vec<Node> {
         let entity = self.tree.entities[number].clone();
         if entity.ty != ElementType::Holder {
@@ -132,7 +149,7 @@ impl Generator {
         let entity = self.tree.entities[pointer].clone();
         let (q, Kind { role, ty, .. }) = (&entity.name, Kind::of(&entity));
         vec![match (role, ty) {
-            _ if self.chance(20) => return vec![entity.allocation(), statement!("{q} = {}", ty.constant(value))],
+            _ if self.chance(20) => return entity.renewal(value),
             (Role::Vector, ElementType::Integer) => statement!("{q}(-9:) => {}", self.aimable_vector()),
             (Role::Matrix, ElementType::Integer) => {
                 let p = self.aimable(role, ty);
@@ -191,8 +208,10 @@ impl Generator {
 
     /// Some dozens of integers that a pointer may point at.
     pub(super) fn aimable_vector(&mut self) -> String {
-        let is_aimable =
-            |it: &Entity| it.views.contains(&"%p(#1 + 10)") || it.views == ["%w(#1 + 10)"] && it.has("target");
+        let is_aimable = |it: &Entity| {
+            it.role == Role::Vector
+                && (it.views.contains(&"%p(#1 + 10)") || it.views == ["%w(#1 + 10)"] && it.has("target"))
+        };
         if let Some(holder) = self.existing(30, is_aimable) {
             let view = self.tree.entities[holder].views.last().map_or("", |view| &view[..2]);
             return self.name(holder) + view + self.pick(&["", "(2:)"]);

@@ -66,6 +66,8 @@ pub(super) const ENTRIES: &[Entry] = entries! {
         "integer, allocatable, intent(out) :: x(:)\ninteger, intent(in) :: y",
         "allocate(x(-9:50))\nx = y",
     ];
+    "drop_g" => ["subroutine drop_g(x)", "integer, allocatable, intent(out) :: x(:)", ""];
+    "reset_g" => ["subroutine reset_g(b)", "use shared_g, only: holder\ntype(holder), intent(out) :: b", ""];
     "view_g" => ["function view_g(x) result(r)", "integer, target :: x(:)\ninteger, pointer :: r(:)", "r => x"];
     "aim_g" => [
         "pure subroutine aim_g(p, x)",

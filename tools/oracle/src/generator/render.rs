@@ -221,6 +221,9 @@ impl<'t> Writer<'t> {
             }
         }
         of_scope(self.tree, scope, routine).iter().chain(&externals).for_each(|line| self.line(line));
+        for dummy in routine.filter(|&it| self.tree.routines[it].is_pure).into_iter().flat_map(|_| scope.dummies()) {
+            self.line(&format!("intent(in) {}", self.tree.entities[dummy].name));
+        }
     }
 
     /// Gives variables their first values. One whose value names another comes after it.
@@ -301,6 +304,7 @@ impl<'t> Writer<'t> {
 
     fn heading(&self, number: usize) -> String {
         let kind = match &self.tree.routines[number].result {
+            Some(_) if self.tree.routines[number].is_pure => "pure integer function",
             Some(_) => "integer function",
             None if self.scopes.routines[&number].callees.contains(&number) => "recursive subroutine",
             None => "subroutine",

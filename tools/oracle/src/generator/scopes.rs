@@ -36,6 +36,8 @@ pub(super) enum DummyForm {
     Bare,
     /// The same, but a target.
     Target,
+    /// The same, but optional. It is absent if its actual has no data.
+    Optional,
 }
 
 /// The names of the main program or of a routine.
@@ -256,8 +258,9 @@ impl<'t> Scopes<'t> {
             entity.attribute.is_some() && entity.role != Role::Special && !needs_attributes && !is_sliced;
         let has_interface = matches!(style, Style::Module | Style::Internal);
         match roll % 4 {
-            1 if may_lose_attributes => DummyForm::Bare,
-            2 if may_lose_attributes => DummyForm::Target,
+            1 if may_lose_attributes && roll % 8 == 1 => DummyForm::Bare,
+            2 if may_lose_attributes && roll % 8 == 2 => DummyForm::Target,
+            1 | 2 if may_lose_attributes && entity.role != Role::Size => DummyForm::Optional,
             _ if entity.dimensions().is_empty() || entity.attribute.is_some() => DummyForm::Same,
             _ if takes_element && needs_shape => DummyForm::Shorter,
             1..=3 if has_interface && !takes_element && !is_sliced => DummyForm::AssumedShape,

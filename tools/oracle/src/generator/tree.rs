@@ -145,6 +145,8 @@ pub(super) struct Routine {
     pub(super) other: Vec<Node>,
     /// The value, if it is a function.
     pub(super) result: Option<String>,
+    /// Whether it is a pure function.
+    pub(super) is_pure: bool,
     /// Decides how each variable is reached and declared. With 0 all are plain arguments.
     pub(super) dice: u64,
 }

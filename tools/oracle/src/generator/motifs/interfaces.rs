@@ -1,9 +1,9 @@
-//! Motifs that call the library, or pass records to routines.
+//! Motifs that call the library, or that need what only an explicit interface gives.
 
 use super::Plan;
 use crate::generator::loops::Span;
-use crate::generator::tree::{Call, ElementType, Node, Role};
-use crate::generator::{Generator, one_of};
+use crate::generator::tree::{Call, ElementType, Node, Role, Style};
+use crate::generator::{Generator, one_of, statement};
 
 /// Elemental procedures and a function's array, on a column or on a work array.
 pub(super) fn elemental(g: &mut Generator, plan: &mut Plan) {
@@ -64,4 +64,38 @@ pub(super) fn record_argument(g: &mut Generator, plan: &mut Plan) {
         false => Node::construct(format!("associate ({} => {actual})", x.name), body, "end associate"),
     };
     plan.add(g, [node]);
+}
+
+/// A scalar or an element that each iteration sets, and that a pure function then reads.
+pub(super) fn pure_reader(g: &mut Generator, plan: &mut Plan) {
+    let (a, t, i) = (g.vector(), g.scalar(), g.index());
+    let (at, near) = (g.pick(&["1", &i]).to_owned(), g.nearly(&i));
+    let set = if g.chance(50) { statement!("{t} = {i}") } else { g.store(&a, &[&at], &i) };
+    let (call, read) = (g.outline(Vec::new()), a.load(&[g.pick(&["1", &near])]));
+    let (result, style) = (one_of!(g, "{t}", "{read}", "{t} + {read}"), g.pick(&[Style::Module, Style::Internal]));
+    let routine = &mut g.tree.routines[call.routine];
+    (routine.result, routine.style, routine.is_pure) = (Some(result), style, true);
+    let pattern = format!("{} = @", g.vector().at(&[&i]));
+    plan.add(g, [set, Node::Call(Call { pattern, ..call })]);
+}
+
+/// A routine with a loop over two dummies, which get sections or components of one array.
+pub(super) fn two_sections(g: &mut Generator, plan: &mut Plan) {
+    let (ty, i, n) = (g.pick(&[ElementType::Integer, ElementType::Record]), g.index(), g.size());
+    let (a, attribute) = (g.target(Role::Vector, ty), g.pick(&[None, Some("target")]));
+    let (a, passes_records) = (g.name(a), ty == ElementType::Record && g.chance(60));
+    let [(x, written), (y, read)] = [(); 2].map(|()| {
+        let (bounds, k) = (one_of!(g, ":", ":", "{n}", "*"), g.offset());
+        let x = g.window(if passes_records { ty } else { ElementType::Integer }, bounds);
+        g.tree.entities[x.entity].attribute = attribute;
+        let range = one_of!(g, "1:", "2:", "{k}:", "{i}:", "1::2", "2::2", "{n} + 1:", "12:1:-1");
+        let component = if ty == ElementType::Record { g.pick(&["%x", "%x", "%y"]) } else { "" };
+        let (inside, outside) = if passes_records { (component, "") } else { ("", component) };
+        ((x.entity, format!("{a}({range}){outside}")), x.pattern + inside)
+    });
+    let body = g.repeat(Span::new("1", &n), |_, j| {
+        vec![statement!("{} = {} + {j}", written.replace("#1", j), read.replace("#1", j))]
+    });
+    let call = Call { actuals: vec![x, y], ..g.outline(vec![body]) };
+    plan.add(g, [Node::Call(call)]);
 }

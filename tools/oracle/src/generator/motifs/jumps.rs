@@ -53,3 +53,13 @@ pub(super) fn side_effects(g: &mut Generator, plan: &mut Plan) {
     plan.body.push(sink);
     plan.add(g, guarded);
 }
+
+/// A call under a flag, as of a timer, to a routine that changes a size or reads a scalar.
+pub(super) fn timer(g: &mut Generator, plan: &mut Plan) {
+    let (n, t, flag) = (g.size(), g.scalar(), g.flag());
+    let work = one_of!(g, "{n} = 3", "{t} = mod(2*{t} + 1, 97)", "print *, {t}", "{flag} = .false.");
+    let call = Call { pattern: format!("if ({flag}) call @"), ..g.outline(vec![Node::Line(work)]) };
+    let part = if g.chance(75) { &mut plan.body } else { &mut plan.before };
+    part.push(Node::Call(call));
+    super::weave(g, plan);
+}

@@ -6,6 +6,7 @@ mod index_arrays;
 mod interfaces;
 mod jumps;
 mod modern;
+mod presence;
 mod privates;
 mod reductions;
 mod reshapes;
@@ -61,6 +62,7 @@ const CLASSIC: &[(Motif, u32)] = &[
     (jumps::early_exit, 3),
     (jumps::cycles, 3),
     (jumps::side_effects, 2),
+    (jumps::timer, 5),
 ];
 
 const MODERN: &[(Motif, u32)] = &[
@@ -78,6 +80,10 @@ const MODERN: &[(Motif, u32)] = &[
     (interfaces::elemental, 8),
     (interfaces::chosen_by_arguments, 6),
     (interfaces::record_argument, 10),
+    (interfaces::pure_reader, 8),
+    (interfaces::two_sections, 10),
+    (presence::guarded_use, 25),
+    (presence::inquiries, 15),
     (upheavals::beside_another, 60),
 ];
 

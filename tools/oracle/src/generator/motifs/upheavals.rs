@@ -86,7 +86,7 @@ fn of_pointer(g: &mut Generator, number: usize, entity: &Entity) -> Vec<Node> {
 fn of_allocatable(g: &mut Generator, number: usize, entity: &Entity) -> Vec<Node> {
     let (a, value) = (&entity.name, entity.ty.constant(&harmless(g)));
     match g.number(0..=5) {
-        0 => vec![statement!("deallocate({a})"), entity.allocation(), statement!("{a} = {value}")],
+        0 => [vec![statement!("deallocate({a})")], entity.renewal(&harmless(g))].concat(),
         1 if (entity.role, entity.ty) == (Role::Vector, ElementType::Integer) => {
             vec![statement!("call renew_g({a}, {value})")]
         }
