@@ -55,7 +55,7 @@ impl Rewriting {
             Err(judgement) => return judgement,
         };
         let (shown, rest) = subject.split().unwrap_or((subject.clone(), ""));
-        let rewritten = match self.rewrite(tree.file_name(), &shown.text) {
+        let rewritten = match self.rewrite(tree, &shown.text) {
             Ok(rewritten) if rewritten == shown.text => return Judgement::Rejected(Rejection::NothingToRewrite),
             Ok(rewritten) => rewritten + rest,
             Err(error) => return Judgement::Faulty(Fault { check: "parallelize", message: error.to_string() }),
@@ -76,14 +76,15 @@ impl Rewriting {
         }
     }
 
-    fn rewrite(&self, name: &str, text: &str) -> Result<String, Box<dyn std::error::Error>> {
-        let folder = tempfile::tempdir()?;
+    fn rewrite(&self, tree: &Tree, text: &str) -> Result<String, Box<dyn std::error::Error>> {
+        let (folder, name) = (tempfile::tempdir()?, tree.file_name());
         let (source, out) = (folder.path().join(name), folder.path().join("out"));
         fs::write(&source, text)?;
         let output = Command::new(&self.doall)
             .env("RUST_BACKTRACE", "0")
             .arg("parallelize")
             .arg(&source)
+            .args(tree.shows_rounding().then_some("--reproducible"))
             .args(["--all", "-j", "1", "-o"])
             .arg(&out)
             .output()?;

@@ -3,7 +3,7 @@
 //! The part's text is the start of the whole's, so a loop or a variable is known again by its place.
 
 use doall_framework::{Result, Session};
-use doall_ir::{AreaId, Program, Variable, VariableId};
+use doall_ir::{AreaId, Expr, Program, StatementKind, Variable, VariableId};
 use doall_parallel::{Formula, LoopVerdict, Parallelism, Private, Test};
 
 use crate::checks::{Check, verdicts};
@@ -63,12 +63,22 @@ impl Translation<'_> {
         })
     }
 
+    fn assigned_value(&self, value: &mut Expr) -> Option<()> {
+        let mut statements = self.whole.procedures().values().iter().flat_map(|it| it.statements.values());
+        let found = statements.find_map(|statement| match &statement.kind {
+            StatementKind::Assign { value: other, .. } if other.span == value.span => Some(other),
+            _ => None,
+        });
+        found.map(|found| value.clone_from(found))
+    }
+
     fn formula(&self, formula: &mut Formula) -> Option<()> {
         let (variable, operands) = match formula {
             Formula::Variable(variable) | Formula::Address(variable) => (Some(variable), &mut [][..]),
             Formula::Element(array, subscripts) => (Some(array), &mut subscripts[..]),
             Formula::Apply(_, operands) => (None, &mut operands[..]),
             Formula::Select(operands) => (None, &mut operands[..]),
+            Formula::Repeated(variable, step) => return self.variable(variable).and(self.assigned_value(step)),
             _ => return Some(()),
         };
         variable.into_iter().try_for_each(|variable| self.variable(variable))?;

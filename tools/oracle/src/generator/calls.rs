@@ -149,7 +149,7 @@ impl Generator {
             Role::Vector if entity.ty == ElementType::Integer && !self.is_modern && self.chance(50) => {
                 format!("{other}({})", entity.dimensions()[0].0 + self.number(0..=MAX_SHIFT))
             }
-            Role::Scalar | Role::Vector | Role::Matrix => other,
+            Role::Scalar | Role::Fraction | Role::Vector | Role::Matrix => other,
             _ => return None,
         })
     }

@@ -105,7 +105,7 @@ impl Generator {
         for _ in 0..self.pick(&[1, 1, 1, 2]) {
             motifs::weave(self, &mut plan);
         }
-        let (of_body, of_loop) = if plan.has_jumps { (0, 0) } else { (15, 10) };
+        let (of_body, of_loop) = if plan.has_jumps { (0, 0) } else { (15, if plan.wants_routine { 80 } else { 10 }) };
         let body = self.disguise(plan.body, of_body);
         let whole = vec![self.leave(body, plan.has_jumps)];
         [plan.before, self.disguise(whole, of_loop), plan.after].concat()

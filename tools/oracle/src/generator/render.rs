@@ -6,6 +6,7 @@ use super::declarations::{DERIVED_TYPES, data, declaration, of_scope};
 use super::library::{self, Procedure};
 use super::scopes::{DummyForm, Route, Scope, Scopes};
 use super::tree::{Call, ElementType, Entity, Home, Initial, Node, Role, Style, Tree, Withheld};
+use super::variables::last_digits;
 
 /// The last column of a statement in fixed form, which also keeps free form well within its limit.
 const LAST_COLUMN: usize = 72;
@@ -250,6 +251,7 @@ impl<'t> Writer<'t> {
             for entity in entities.iter().filter(|it| it.is_printed && !matches!(it.initial, Initial::None)) {
                 let name = &entity.name;
                 writer.line(&match entity.ty {
+                    ElementType::Real if entity.role == Role::Fraction => format!("print *, {}", last_digits(name)),
                     ElementType::Real => format!("print *, int({name})"),
                     ElementType::Record | ElementType::Holder => format!("print *, {}", samples(entity).join(", ")),
                     _ => format!("print *, {name}"),

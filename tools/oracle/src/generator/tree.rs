@@ -55,6 +55,8 @@ pub(super) enum Role {
     Offset,
     Flag,
     Scalar,
+    /// A real scalar, of which the output shows the last digits.
+    Fraction,
     /// An array of one dimension, that takes subscripts from -9 to 50.
     Vector,
     /// An array of two dimensions, that takes subscripts from -1 to 8.
@@ -160,6 +162,13 @@ pub(super) enum Style {
     Passed,
     Module,
     Internal,
+}
+
+impl Tree {
+    /// Whether its output may show the order in which reals were added.
+    pub(crate) fn shows_rounding(&self) -> bool {
+        self.entities.iter().any(|entity| entity.role == Role::Fraction)
+    }
 }
 
 impl Node {

@@ -34,6 +34,11 @@ impl Array {
     }
 }
 
+/// An integer that changes with the last bits of a real.
+pub(super) fn last_digits(real: &str) -> String {
+    format!("int(mod(abs({real})*1d17, 97d0))")
+}
+
 /// The views of a variable of [records](ElementType::Record).
 pub(super) fn record_views(role: Role) -> &'static [&'static str] {
     match role {

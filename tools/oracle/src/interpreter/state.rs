@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::evaluate::{Evaluator, trip_count};
 use super::handles::{HANDLE, has_handle, own_storage, row_rank};
 use super::memory::{Memory, size_of};
-use super::{Address, Moment, Rejection, Result, Scalar, Settings, Value};
+use super::{Address, Moment, Rejection, Result, Scalar, Settings, Touch, Value};
 
 /// The room that a local gets in a dimension whose size the IR does not give: if it has one, and if it has more.
 const UNSIZED_VECTOR: usize = 256;
@@ -235,6 +235,19 @@ impl<'p> State<'p> {
     /// The value that an expression would have had at a moment, had the element at an address been another.
     pub fn value_if(&self, expression: &Expr, moment: Moment, supposed: (Address, &Scalar)) -> Result<Value> {
         Evaluator { supposed: Some(supposed), ..self.at(moment) }.value(expression)
+    }
+
+    /// The same, with the reads of all other elements that it takes.
+    pub fn trace_if(
+        &self,
+        expression: &Expr,
+        moment: Moment,
+        supposed: (Address, &Scalar),
+    ) -> Result<(Value, Vec<Touch>)> {
+        let mut reads = Vec::new();
+        let value =
+            Evaluator { state: self, log: Some(&mut reads), moment, supposed: Some(supposed) }.value(expression)?;
+        Ok((value, reads))
     }
 
     /// The address that the first element of a place has now.

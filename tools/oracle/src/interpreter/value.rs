@@ -59,6 +59,14 @@ impl Scalar {
         if let Scalar::Logical(value) = self { Ok(*value) } else { Err(MISMATCH) }
     }
 
+    /// Whether two values have the same bits. Zeros of two signs are equal, but not identical.
+    pub fn is_identical(&self, other: &Scalar) -> bool {
+        match (self, other) {
+            (Scalar::Real(a), Scalar::Real(b)) => a.to_bits() == b.to_bits(),
+            _ => self == other,
+        }
+    }
+
     pub(super) fn real(&self) -> Result<f64> {
         match *self {
             Scalar::Real(value) => Ok(value),

@@ -1,9 +1,9 @@
 //! Evaluates the formulas and run-time tests of a verdict, as the code that is written for them would.
 
-use doall_ir::{Operator, Type, VariableId};
+use doall_ir::{Expr, Operator, Type, VariableId};
 use doall_parallel::{Formula, Test};
 
-use crate::interpreter::{Machine, Moment, Scalar, apply};
+use crate::interpreter::{Address, Machine, Moment, Scalar, Touch, apply};
 
 const WIDE: Type = Type::Integer(8);
 
@@ -46,6 +46,13 @@ impl At<'_> {
             }
             _ => Err(traps(&"the oracle does not know its form")),
         }
+    }
+
+    /// What one more step of a [`Formula::Repeated`] makes of the `old` value at an address, and what else it reads.
+    pub(super) fn step(self, step: &Expr, old: (Address, &Scalar)) -> Result<(Scalar, Vec<Touch>), String> {
+        let traced = self.machine.state().trace_if(step, self.entry, old);
+        let stepped = traced.and_then(|(value, reads)| Ok((value.scalar()?.clone(), reads)));
+        stepped.map_err(|why| format!("{} cannot be computed: {why}", self.machine.program().print(step)))
     }
 
     fn integer(self, formula: &Formula) -> Result<i64, String> {

@@ -1,9 +1,10 @@
 //! Follows one execution of a loop, byte by byte.
 
+use std::mem::replace;
 use std::ops::Range;
 
-use doall_ir::{AreaId, StatementId};
-use doall_parallel::LoopVerdict;
+use doall_ir::{AreaId, Expr, StatementId};
+use doall_parallel::{Formula, Induction, LoopVerdict};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -12,7 +13,7 @@ use super::formulas::At;
 use super::updates::{Reader, absorbs};
 use crate::checks::Compared;
 use crate::checks::storage::{bytes_in, describe};
-use crate::interpreter::{Address, Event, Machine, Moment, Time, Touch};
+use crate::interpreter::{Address, Event, Machine, Moment, Scalar, Time, Touch};
 
 /// An access in the loop.
 #[derive(Clone, Copy)]
@@ -39,6 +40,8 @@ pub(super) struct Watch {
     /// The position of the loop's frame.
     depth: usize,
     entry: Moment,
+    /// When the latest iteration began.
+    started: Moment,
     printed: usize,
     thread: usize,
     bytes: FxHashMap<Address, Byte>,
@@ -104,6 +107,7 @@ impl Watch {
             is_parallel,
             depth,
             entry,
+            started: entry,
             printed,
             thread: 0,
             bytes: FxHashMap::default(),
@@ -114,17 +118,38 @@ impl Watch {
     pub(super) fn start_iteration(&mut self, machine: &Machine<'_>) -> Compared {
         let (program, state, count) = (machine.program(), machine.state(), machine.innermost_loop().iterations.len());
         self.thread = if self.is_parallel { count } else { 0 };
-        for induction in &self.verdict.inductions {
-            let (variable, claimed) =
-                (induction.private.variable, At { machine, entry: self.entry, count }.value(&induction.value)?);
-            let address = state.binding(variable).and_then(|binding| binding.address_of(&[]));
-            let found = address.and_then(|address| state.load(address, program[variable].ty, state.moment()));
-            if let Some(found) = found.filter(|found| *found != claimed) {
-                let (name, formula) = (&program[variable].name, induction.value.describe(program));
+        let (at, previous) = (At { machine, entry: self.entry, count }, replace(&mut self.started, state.moment()));
+        for Induction { private, value: formula, .. } in &self.verdict.inductions {
+            let declared = &program[private.variable];
+            let address = state.binding(private.variable).and_then(|binding| binding.address_of(&[]));
+            let held = |moment| address.and_then(|address| state.load(address, declared.ty, moment));
+            let claimed = match formula {
+                Formula::Repeated(..) if !private.copy_in => {
+                    return Err(format!("the steps of {} start from a value that is not copied in", declared.name));
+                }
+                Formula::Repeated(..) if count == 0 => held(self.entry),
+                // The value before has been compared already, so one step from it stands for all.
+                Formula::Repeated(_, step) => address
+                    .zip(held(previous))
+                    .map(|(address, old)| self.step(at, step, (address, &old)))
+                    .transpose()?,
+                _ => Some(at.value(formula)?),
+            };
+            if let Some((found, claimed)) = held(state.moment()).zip(claimed).filter(|(a, b)| !a.is_identical(b)) {
+                let (name, formula) = (&declared.name, formula.describe(program));
                 return Err(format!("after {count} iterations {name} is {found}, and {formula} is {claimed}"));
             }
         }
         Ok(self.verdict.inductions.len())
+    }
+
+    /// A step that a thread takes for an iteration that it skips, and so without anything that this iteration sets.
+    fn step(&self, at: At<'_>, step: &Expr, old: (Address, &Scalar)) -> Result<Scalar, String> {
+        let ((new, reads), program) = (at.step(step, old)?, at.machine.program());
+        let Some(write) = reads.iter().flat_map(Touch::bytes).find_map(|it| self.bytes.get(&it)?.last_write) else {
+            return Ok(new);
+        };
+        Err(format!("the step {} depends on {}", program.print(step), describe(program, &at.machine.log()[write.time])))
     }
 
     /// Takes in the recent accesses. `before` is the state of memory that they started from.

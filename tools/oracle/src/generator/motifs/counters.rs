@@ -29,7 +29,7 @@ fn use_counter(g: &mut Generator, k: &str) -> Node {
     g.store(&a, &[k], &value)
 }
 
-fn add_in_any_order(g: &mut Generator, plan: &mut Plan, mut parts: [Vec<Node>; 2]) {
+pub(super) fn add_in_any_order(g: &mut Generator, plan: &mut Plan, mut parts: [Vec<Node>; 2]) {
     if g.chance(40) {
         parts.reverse();
     }

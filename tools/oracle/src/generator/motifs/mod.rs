@@ -8,6 +8,7 @@ mod jumps;
 mod modern;
 mod presence;
 mod privates;
+mod real_counters;
 mod reductions;
 mod reshapes;
 mod upheavals;
@@ -23,6 +24,8 @@ pub(super) struct Plan {
     pub(super) after: Vec<Node>,
     /// Whether a jump leaves the body, which then cannot move into a routine.
     pub(super) has_jumps: bool,
+    /// Whether the idiom is about dummies, so that the whole loop should move into a routine.
+    pub(super) wants_routine: bool,
 }
 
 impl Plan {
@@ -51,10 +54,13 @@ const CLASSIC: &[(Motif, u32)] = &[
     (counters::linear, 7),
     (counters::nested, 4),
     (counters::irregular, 5),
+    (real_counters::stepped, 5),
+    (real_counters::stepped_dummy, 2),
     (index_arrays::permutation, 3),
     (index_arrays::offsets, 3),
     (reductions::scalar, 6),
     (reductions::array, 5),
+    (reductions::into_element, 5),
     (reductions::located_extremum, 2),
     (reshapes::slices, 7),
     (reshapes::columns, 5),

@@ -1,7 +1,9 @@
 //! Motifs for reductions, and updates that only look like them.
 
 use super::Plan;
+use crate::generator::loops::Span;
 use crate::generator::tree::{ElementType, Node, Role};
+use crate::generator::variables::UNKNOWN;
 use crate::generator::{Generator, one_of, statement};
 
 /// An update of the integer `s`, which reads it as `old`. Updates of one `class` commute.
@@ -126,6 +128,34 @@ pub(super) fn array(g: &mut Generator, plan: &mut Plan) {
         let read = if g.chance(8) { g.near(&at) } else { at.clone() };
         (a.at(&[&at]), a.at(&[&read]))
     });
+}
+
+/// An inner loop that sums into one element, which the rewriter may hold in a scalar while that loop runs.
+pub(super) fn into_element(g: &mut Generator, plan: &mut Plan) {
+    let (y, a, i, n) = (g.plain_vector(), g.vector(), g.index(), g.size());
+    let (at, span) = match g.number(0..=9) {
+        // The element is far out of bounds just when the inner loop is empty.
+        0 => (format!("{i} + 90000000*{UNKNOWN}"), Span::new("1", format!("{n}*(1 - {UNKNOWN})"))),
+        1..=3 => (g.subscript(&i), g.span()),
+        _ => (i.clone(), Span::new("1", n)),
+    };
+    let inner = g.repeat(span, |g, j| {
+        let (from, test) = (one_of!(g, "{j}", "{i} + {j}"), g.test());
+        let (sum, old) = (y.at(&[&at]), y.at(&[&g.nearly(&at)]));
+        let mut body = vec![statement!("{sum} = {old} + mod({}, 8)", a.load(&[&from]))];
+        match g.number(0..=14) {
+            0 => body = g.guard(&test, body),
+            1 => body.insert(g.pick(&[0, 1]), statement!("if ({test}) {sum} = 1")),
+            2 => body.push(g.sink(&sum)),
+            3 => body.push(g.update(&a, &[&i])),
+            4 => body = g.disguise(body, 100),
+            _ => {}
+        }
+        body
+    });
+    plan.body.extend(g.chance(30).then(|| statement!("{} = 0", y.at(&[&i]))));
+    plan.body.push(inner);
+    plan.wants_routine = true;
 }
 
 /// The greatest value, with where it was found.
