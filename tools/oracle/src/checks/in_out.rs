@@ -77,9 +77,10 @@ impl InOutCheck {
         for id in program.variables().ids().filter(is_compared) {
             let (status, area, bytes) = (statuses.of(program, id), program.memory().area_of(id), bytes(machine, id));
             let deeds = |byte: Address| call.deeds.get(&(area, byte)).copied().unwrap_or_default();
-            // To allocate an array overwrites it, with no access to its bytes.
-            let declared =
-                || bytes.iter().filter(|it| it.1 && program[id].shape != Shape::Deferred).map(|it| deeds(it.0));
+            // To allocate a variable overwrites it, with no access to its bytes.
+            let may_be_new =
+                program[id].shape == Shape::Deferred || program[id].is_allocatable || program[id].is_pointer;
+            let declared = || bytes.iter().filter(|it| it.1 && !may_be_new).map(|it| deeds(it.0));
             let holds = |certainty, did: fn(Deeds) -> bool, denied: fn(Deeds) -> bool| match certainty {
                 Certainty::No => !bytes.iter().any(|it| denied(deeds(it.0))),
                 Certainty::Maybe => true,

@@ -107,8 +107,14 @@ impl Generator {
 
     /// The call with another actual for one or two of the routine's variables.
     fn varied(&mut self, mut call: Call) -> Call {
-        let mut named = BTreeSet::new();
-        self.named_below(call.routine, &mut named);
+        let (mut named, mut allocated) = (BTreeSet::new(), BTreeSet::new());
+        self.texts_below(call.routine, &mut |text| {
+            // What is allocated from itself, or moved to itself, has no value left.
+            let allocates = text.contains("allocate(") || text.contains("move_alloc");
+            let names = if allocates { &mut allocated } else { &mut named };
+            names.extend(mentions(text).map(|(entity, _)| entity));
+        });
+        named.retain(|number| !allocated.contains(number));
         named.retain(|&number| !matches!(self.tree.entities[number].home, Home::Local(_) | Home::Saved(_)));
         let named: Vec<_> = named.into_iter().collect();
         for _ in 0..named.len().min(2) {
@@ -120,11 +126,11 @@ impl Generator {
         call
     }
 
-    fn named_below(&self, routine: usize, named: &mut BTreeSet<usize>) {
+    fn texts_below<'a>(&'a self, routine: usize, visit: &mut impl FnMut(&'a str)) {
         let body = &self.tree.routines[routine].body;
-        named.extend(named_in(body));
+        texts(body, visit);
         walk(body, &mut |node| match node {
-            Node::Call(call) if call.routine != routine => self.named_below(call.routine, named),
+            Node::Call(call) if call.routine != routine => self.texts_below(call.routine, visit),
             _ => {}
         });
     }

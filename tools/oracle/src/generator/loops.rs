@@ -62,6 +62,13 @@ impl Generator {
         self.leave(body, false)
     }
 
+    /// Makes statements that will stand before or after the innermost loop, where its index has no value.
+    pub(super) fn outside(&mut self, make: impl FnOnce(&mut Self) -> Vec<Node>) -> Vec<Node> {
+        let (index, nodes) = (self.indices.pop(), make(self));
+        self.indices.extend(index);
+        nodes
+    }
+
     /// Opens a loop, whose index the statements that are made next can use.
     pub(super) fn enter(&mut self, span: Span) -> Index {
         let (letter, is_printed) = (['i', 'j', 'l'][self.indices.len().min(2)], self.chance(12));

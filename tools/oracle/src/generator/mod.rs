@@ -104,6 +104,7 @@ impl Generator {
     }
 }
 
+/// The share of programs that are [modern](Generator::is_modern).
 const MODERN_PERCENT: u32 = 60;
 
 /// A statement, written as for `format!`.

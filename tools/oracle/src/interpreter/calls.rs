@@ -1,6 +1,7 @@
 //! Binds arguments, and makes and drops frames.
 
 use doall_ir::{Actual, BlockId, Call, Destination, Id, Intent, Place, ProcedureId, Shape, StorageKind, VariableId};
+use smallvec::SmallVec;
 
 use super::handles::{has_handle, own_storage, row_rank, split};
 use super::memory::size_of;
@@ -29,10 +30,35 @@ impl Machine<'_> {
             }
         }
         let mut undefined = arguments.iter().filter(|(dummy, _)| self.program()[*dummy].intent == Some(Intent::Out));
-        if undefined.any(|(dummy, passed)| arguments.iter().any(|it| it.0 != *dummy && it.1 == *passed)) {
+        if undefined.any(|(dummy, passed)| arguments.iter().any(|it| it.0 != *dummy && it.1 == *passed))
+            || self.packs_what_is_passed_twice(call.bindings(target), &arguments)
+        {
             self.state.is_portable.set(false);
         }
         self.activate(target.procedure, Some((block, position)), arguments, observer)
+    }
+
+    /// Whether a compiler would pass a copy of some of a variable, and write that back over what another dummy has of it.
+    /// The components of a record have its span, and each of them lies between the others.
+    fn packs_what_is_passed_twice<'a>(
+        &self,
+        bindings: impl Iterator<Item = (VariableId, &'a Actual)>,
+        arguments: &[(VariableId, Passed)],
+    ) -> bool {
+        let program = self.program();
+        let named = |(dummy, actual): (VariableId, &Actual)| match actual {
+            Actual::Place(place) => Some((dummy, &program[place.variable])),
+            Actual::Value(_) => None,
+        };
+        let places: SmallVec<[_; 8]> = bindings.filter_map(named).collect();
+        places.iter().any(|&(id, actual)| {
+            let (dummy, size) = (&program[id], size_of(actual.ty).unwrap_or(1));
+            let has_gaps = |it: &(_, _)| matches!(it, (own, Passed::Elements(all)) if *own == id && all.has_gaps(size));
+            dummy.shape == Shape::Explicit
+                && dummy.rank() > 0
+                && (actual.field.is_some() && dummy.field.is_none() || arguments.iter().any(has_gaps))
+                && places.iter().any(|&(other, given)| program[other].span != dummy.span && given.span == actual.span)
+        })
     }
 
     /// A dummy procedure is a variable of the same name, which holds the number of its actual.

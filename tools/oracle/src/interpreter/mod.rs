@@ -178,7 +178,7 @@ pub struct Outcome {
     pub output: Vec<Scalar>,
     /// Whether every compiler must print the same. It need not if the run relied on a local that keeps its value
     /// without SAVE, changed an argument that is no variable, assigned arrays that overlap under different names, passed
-    /// the actual of an INTENT(OUT) dummy twice, or had an array whose size the IR does not give.
+    /// a variable twice where one dummy is INTENT(OUT) or gets a copy, or had an array whose size the IR does not give.
     pub is_portable: bool,
 }
 

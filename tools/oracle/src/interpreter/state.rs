@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use doall_ir::{Expr, IdVec, Origin, Place, ProcedureId, Program, StatementId, StorageId, Type, VariableId};
+use doall_ir::{Expr, IdVec, Origin, Place, ProcedureId, Program, Shape, StatementId, StorageId, Type, VariableId};
 use smallvec::SmallVec;
 
 use super::evaluate::{Evaluator, trip_count};
@@ -43,6 +43,11 @@ impl Elements {
             }
             Elements::Listed(addresses) => addresses.get(number).copied(),
         }
+    }
+
+    /// Whether some element does not come right after the one before.
+    pub(super) fn has_gaps(&self, size: usize) -> bool {
+        matches!(self, Elements::Listed(all) if all.windows(2).any(|pair| pair[0] + size != pair[1]))
     }
 
     /// The elements from one of them on.
@@ -248,6 +253,13 @@ impl<'p> State<'p> {
         let value =
             Evaluator { state: self, log: Some(&mut reads), moment, supposed: Some(supposed) }.value(expression)?;
         Ok((value, reads))
+    }
+
+    /// Whether a variable is a dummy for which a compiler makes a copy: it has an explicit shape, and its actual has gaps.
+    /// The interpreter makes none, since doall must allow for either.
+    pub fn is_packed(&self, variable: VariableId) -> bool {
+        let has_gaps = |binding: Cow<'_, Binding>| binding.elements.has_gaps(binding.size);
+        self.program[variable].shape == Shape::Explicit && self.binding(variable).is_some_and(has_gaps)
     }
 
     /// The address that the first element of a place has now.

@@ -17,6 +17,7 @@ fn all_that_is_said_of_generated_programs_holds() {
     for (check, _) in checks::ALL.iter().chain(checks::EXHAUSTIVE) {
         assert!(summary.tally.facts[check] > 0, "{check} compared nothing");
     }
+    assert!(summary.tally.facts["partial-verdicts"] > 0, "no code was withheld");
     let loops: usize = summary.tally.verdicts.values().sum();
     for verdict in ["parallel", "serial"] {
         assert!(4 * summary.tally.verdicts[verdict] > loops, "too few loops are {verdict}:\n{summary}");

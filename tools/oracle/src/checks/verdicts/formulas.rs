@@ -94,3 +94,17 @@ pub(super) fn all_pass(machine: &Machine<'_>, tests: &[Test]) -> Result<bool, St
     let at = At { machine, entry: machine.state().moment(), count: 0 };
     tests.iter().try_fold(true, |all, test| Ok(all & at.passes(test)?))
 }
+
+/// Whether a test takes the address of a dummy that is [packed](crate::interpreter::State::is_packed). The real test
+/// then sees a copy, which overlaps nothing.
+pub(super) fn locates_a_copy(machine: &Machine<'_>, tests: &[Test]) -> bool {
+    fn locates(machine: &Machine<'_>, formula: &Formula) -> bool {
+        match formula {
+            Formula::Address(variable) => machine.state().is_packed(*variable),
+            Formula::Apply(_, operands) => operands.iter().any(|it| locates(machine, it)),
+            Formula::Select(operands) => operands.iter().any(|it| locates(machine, it)),
+            _ => false,
+        }
+    }
+    tests.iter().any(|test| matches!(test, Test::Holds(formula) if locates(machine, formula)))
+}

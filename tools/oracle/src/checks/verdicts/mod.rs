@@ -56,9 +56,9 @@ fn against(machine: &Machine<'_>, verdict: &LoopVerdict) -> impl Fn(String) -> S
 impl VerdictCheck {
     fn enter(&self, machine: &Machine<'_>) -> std::result::Result<Option<Watch>, String> {
         let verdict = self.verdicts.get(&(machine.frame().procedure, machine.innermost_loop().id));
-        let Some(verdict) = verdict.filter(|it| it.verdict != Verdict::Serial) else {
-            return Ok(None);
-        };
+        let is_checked =
+            |it: &&LoopVerdict| it.verdict != Verdict::Serial && !formulas::locates_a_copy(machine, &it.condition);
+        let Some(verdict) = verdict.filter(is_checked) else { return Ok(None) };
         let passes = formulas::all_pass(machine, &verdict.condition).map_err(against(machine, verdict))?;
         Ok((passes || !verdict.needs_original).then(|| Watch::new(machine, verdict.clone(), passes)))
     }

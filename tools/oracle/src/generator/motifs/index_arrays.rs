@@ -29,7 +29,7 @@ fn spoil(g: &mut Generator, plan: &mut Plan, e: &str) {
                 "{e}({c} + 1) = {e}({c} - 1)",
                 "{e}({c} + {UNKNOWN}) = 2"
             ));
-            plan.before.extend(g.disguise(vec![change], 40));
+            plan.before.extend(g.outside(|g| g.disguise(vec![change], 40)));
         }
         2 => plan.add(g, [statement!("{e}({i}) = 1")]),
         _ => {}
@@ -65,7 +65,7 @@ pub(super) fn permutation(g: &mut Generator, plan: &mut Plan) {
                 vec![statement!("{e}({j}) = {value}")]
             }
         });
-        plan.before.extend(g.disguise(vec![statement!("{count} = 1"), setup], 25));
+        plan.before.extend(g.outside(|g| g.disguise(vec![statement!("{count} = 1"), setup], 25)));
     }
     let (a, at) = (g.vector(), format!("{e}({i})"));
     let read = if g.slips() { one_of!(g, "{e}({i} + 1)", "{at} + 1", "{i}") } else { at.clone() };
@@ -86,7 +86,7 @@ pub(super) fn offsets(g: &mut Generator, plan: &mut Plan) {
         };
         vec![statement!("{e}({j} + 1) = {e}({j}) + {length}")]
     });
-    plan.before.extend(g.disguise(vec![start, setup], 25));
+    plan.before.extend(g.outside(|g| g.disguise(vec![start, setup], 25)));
     let (a, last) = (g.vector(), g.nearly(&format!("{e}({i} + 1) - 1")));
     let (span, is_relative) = match g.chance(70) {
         true => (Span::new(format!("{e}({i})"), last), false),

@@ -210,7 +210,7 @@ pub(super) fn pointers(g: &mut Generator, plan: &mut Plan) {
     if g.chance(40) {
         let (test, point) = (g.steady_test(), statement!("{}(-9:) => {}", q.name, view(g)));
         let point = g.guard(&test, vec![point]);
-        plan.before.extend(g.disguise(point, 40));
+        plan.before.extend(g.outside(|g| g.disguise(point, 40)));
     }
     let other = match g.number(0..=3) {
         0 => {

@@ -14,12 +14,12 @@ pub(super) fn beside_another(g: &mut Generator, plan: &mut Plan) {
     g.favourite = favourite;
     for _ in 0..g.pick(&[1, 1, 2]) {
         let is_inside = g.chance(55);
-        // Outside the loop its index has no value.
-        let index = if is_inside { None } else { g.indices.pop() };
-        let (nodes, test) = (upheaval(g, entity), g.test());
-        let nodes = if g.chance(25) { g.guard(&test, nodes) } else { nodes };
-        let nodes = g.disguise(nodes, 30);
-        g.indices.extend(index);
+        let make = |g: &mut Generator| {
+            let (nodes, test) = (upheaval(g, entity), g.test());
+            let nodes = if g.chance(25) { g.guard(&test, nodes) } else { nodes };
+            g.disguise(nodes, 30)
+        };
+        let nodes = if is_inside { make(g) } else { g.outside(make) };
         match g.number(0..=3) {
             0..=2 if is_inside => drop(plan.body.splice(first..first, nodes)),
             _ if is_inside => plan.body.extend(nodes),
