@@ -13,7 +13,7 @@ use doall_regions::{ArrayRegions, Code, Kind, Preconditions, Region, Regions};
 use doall_sets::{Answer, Linear, Set};
 use rustc_hash::FxHashMap;
 
-use super::storage::line;
+use super::storage::{line, moves};
 use super::summaries::elements_with;
 use super::{Check, Compared};
 use crate::interpreter::{Address, Binding, Elements, Event, Machine, Scalar, Time, Touch};
@@ -28,6 +28,7 @@ const MAX_POINTS: usize = 2000;
 struct Said {
     variable: VariableId,
     binding: Binding,
+    handle: Option<Address>,
     kind: Kind,
     is_exact: bool,
     set: Set<VariableId>,
@@ -109,7 +110,7 @@ fn said(regions: &[Region], code: Code, machine: &Machine<'_>) -> Vec<Said> {
             Some(region) => (region.is_exact, concrete(&region.set, machine)?),
             None => (true, Set::empty(program[variable].rank())),
         };
-        Some(Said { variable, binding, kind, is_exact, set })
+        Some(Said { variable, binding, handle: machine.state().handle(variable), kind, is_exact, set })
     };
     variables.into_iter().flat_map(|variable| Kind::ALL.map(|kind| (variable, kind))).filter_map(said).collect()
 }
@@ -236,10 +237,9 @@ impl RegionCheck {
     fn compare(&self, machine: &Machine<'_>) -> Compared {
         let (program, history, mut count) = (machine.program(), History::new(machine.log()), 0);
         for (execution, said) in self.ended.iter().flat_map(|it| it.said.iter().map(move |said| (it, said))) {
-            let Said { variable, binding, kind, is_exact, set } = said;
-            let Some(bytes) = self.bytes(execution, program.memory().area_of(*variable), *kind, &history) else {
-                continue;
-            };
+            let Said { variable, binding, handle, kind, is_exact, set } = said;
+            let bytes = self.bytes(execution, program.memory().area_of(*variable), *kind, &history);
+            let Some(bytes) = bytes.filter(|_| !moves(&history.log[execution.time.clone()], *handle)) else { continue };
             let elements = bytes.iter().flat_map(|&byte| elements_with(binding, byte..byte + 1));
             let seen: BTreeSet<_> = elements.map(|point| point.to_vec()).collect();
             let missing = seen.iter().find(|point| set.contains(point, |_| 0) == Answer::No).map(|it| ("lacks", it));

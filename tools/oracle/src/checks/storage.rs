@@ -34,6 +34,11 @@ pub(crate) fn overlap(a: &Range<Address>, b: &Range<Address>) -> bool {
     a.start < b.end && b.start < a.end
 }
 
+/// Whether some accesses give other data to the variable that has this handle, under its own name or another.
+pub(super) fn moves(touches: &[Touch], handle: Option<Address>) -> bool {
+    handle.is_some_and(|handle| touches.iter().any(|touch| touch.is_write && touch.address == handle))
+}
+
 pub(super) fn line(program: &Program, span: Span) -> u32 {
     program.locate(span).line
 }

@@ -12,7 +12,7 @@ use doall_symbolic::{Atom, Names};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::storage::{describe, line};
+use super::storage::{describe, line, moves};
 use super::valuation::{Valuation, Values};
 use super::{Check, Compared};
 use crate::interpreter::{Address, Binding, Elements, Event, Extent, Machine, Time};
@@ -109,7 +109,9 @@ impl Region<'_> {
         for area in areas.into_iter().filter(|&area| self.check.summaries.covers(area) && is_summarized(area)) {
             let own = || uses.iter().filter(|it| it.area == area);
             // Subscripts mean nothing across a change of the storage that they number.
-            let has_moved = own().any(|it| self.machine.log()[it.time].is_handle);
+            let (log, first) = (self.machine.log(), self.machine.program()[area].variables[0]);
+            let has_moved =
+                own().any(|it| log[it.time].is_handle) || moves(&log[self.start..], self.machine.state().handle(first));
             let Some(numbering) = numbering(self.machine, area).filter(|_| !has_moved) else { continue };
             let none = Sections::none(numbering.extents.len());
             let sections = self.summary.of(area).unwrap_or(&none);

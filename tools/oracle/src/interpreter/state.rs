@@ -219,8 +219,8 @@ impl<'p> State<'p> {
         self.binding_at(variable, self.moment())
     }
 
-    /// The address of a variable's handle.
-    pub(super) fn handle(&self, variable: VariableId) -> Option<Address> {
+    /// The address of a variable's handle, which says where the data of an allocatable or a pointer is.
+    pub fn handle(&self, variable: VariableId) -> Option<Address> {
         match self.meanings[variable] {
             Some(Meaning::Handle(address)) => Some(address),
             _ => None,

@@ -9,7 +9,12 @@ use super::{Address, Machine, Rejection, Result, Scalar, Time, Touch, Value};
 impl Machine<'_> {
     pub(super) fn assign(&mut self, target: &Place, value: &Expr, mask: Option<&Expr>) -> Result<()> {
         if !self.fit_component(target, value)? {
-            return Ok(());
+            // With no data to store, the subscripts that choose the two records are read all the same.
+            return value
+                .as_place()
+                .into_iter()
+                .chain([target])
+                .try_for_each(|it| self.evaluator().handle(it).map(drop));
         }
         let start = self.now();
         let mut evaluator = self.evaluator();
