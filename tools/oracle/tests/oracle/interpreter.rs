@@ -53,6 +53,19 @@ fn programs_that_break_the_assumptions_are_rejected() {
     }
 }
 
+#[test]
+fn a_section_with_gaps_is_copied_by_compilers() {
+    let text = |second| {
+        format!(
+            "integer a(9), b(9); a = 1; b = 2; call s(a(2:), {second}(1::2), 3 + command_argument_count()); print *, a; \
+             end; subroutine s(x, y, n); integer x(n), y(n); do i = 1, n; x(i) = y(i) + 1; end do; end"
+        )
+    };
+    assert!(subject(&text("b")).run().unwrap().unwrap().is_portable);
+    assert!(!subject(&text("a")).run().unwrap().unwrap().is_portable);
+    assert!(matches!(judge(&subject(&text("a")), &Setup::default()), Judgement::Sound(_)));
+}
+
 /// `trust-arguments` is wrong of this program by design, so it shows that a check can fail.
 #[test]
 fn a_false_claim_is_found() {
@@ -61,4 +74,19 @@ fn a_false_claim_is_found() {
     assert!(matches!(judge(&subject(text), &Setup::default()), Judgement::Sound(_)));
     let trusting = Setup { switches: Switches::default().with("trust-arguments", true), ..Setup::default() };
     assert!(matches!(judge(&subject(text), &trusting), Judgement::Faulty(_)));
+}
+
+/// The step is the counter itself under another name, which `trust-arguments` takes for steady.
+#[test]
+fn a_false_real_counter_is_found() {
+    let text = |step| {
+        format!(
+            "real a(8); t = 0.1; d = 0.3; call s(a, t, {step}); print *, a; end; \
+             subroutine s(a, t, dt); real a(8); do i = 1, 8; a(i) = t; t = t + dt; end do; end"
+        )
+    };
+    let trusting = Setup { switches: Switches::default().with("trust-arguments", true), ..Setup::default() };
+    let trusting = Setup { only_verdicts: true, ..trusting };
+    assert!(matches!(judge(&subject(&text("d")), &trusting), Judgement::Sound(it) if it.verdicts["parallel"] == 1));
+    assert!(matches!(judge(&subject(&text("t")), &trusting), Judgement::Faulty(_)));
 }
