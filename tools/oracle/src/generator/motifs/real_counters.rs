@@ -56,7 +56,7 @@ fn step_and_use(g: &mut Generator, plan: &mut Plan, [counter, amount]: [usize; 2
         _ => g.name(amount),
     };
     let mut steps = vec![step(g, &t, &dt)];
-    match g.number(0..=24) {
+    match g.number(0..=17) {
         0 => steps = g.guard(&test, steps),
         1 => steps = g.disguise(steps, 100),
         2 => {

@@ -137,7 +137,9 @@ pub(super) fn into_element(g: &mut Generator, plan: &mut Plan) {
         // The element is far out of bounds just when the inner loop is empty.
         0 => (format!("{i} + 90000000*{UNKNOWN}"), Span::new("1", format!("{n}*(1 - {UNKNOWN})"))),
         1..=3 => (g.subscript(&i), g.span()),
-        _ => (i.clone(), Span::new("1", n)),
+        4 | 5 => (i.clone(), Span::new("1", n)),
+        // Nothing is held in a loop that is known to be short.
+        _ => (i.clone(), Span::new("1", format!("4 + {UNKNOWN}"))),
     };
     let inner = g.repeat(span, |g, j| {
         let (from, test) = (one_of!(g, "{j}", "{i} + {j}"), g.test());
