@@ -107,6 +107,11 @@ impl Machine<'_> {
             Some(rank) => (evaluator.binding(place.variable)?, split(place, rank).1),
             None => evaluator.array_of(place)?,
         };
+        // gfortran 12 forgets the distance between the components that a pointer names, when it passes them as an array.
+        let is_component = |first| evaluator.state.aimed_components.contains(&first);
+        if actual.is_pointer && dummy.rank() > 0 && whole.elements.address(0, whole.size).is_some_and(is_component) {
+            evaluator.state.is_portable.set(false);
+        }
         if subscripts.is_empty() && dummy.shape == Shape::Explicit {
             return Ok(Passed::Elements(whole.elements.clone()));
         }

@@ -100,6 +100,12 @@ impl Machine<'_> {
             None | Some(Err(Rejection::NoStorage)) => None,
             Some(selection) => Some(Elements::Listed(selection?.addresses.as_slice().into())),
         };
+        let field = |place: &Place| &self.program()[place.variable].field;
+        if let Some(Elements::Listed(addresses)) = &elements
+            && target.is_some_and(|target| field(target).is_some() && field(target) != field(pointer))
+        {
+            self.state.aimed_components.extend(addresses.iter());
+        }
         self.set_handle(pointer, elements)
     }
 

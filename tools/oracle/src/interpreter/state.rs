@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use doall_ir::{Expr, IdVec, Origin, Place, ProcedureId, Program, Shape, StatementId, StorageId, Type, VariableId};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::evaluate::{Evaluator, trip_count};
@@ -122,6 +123,8 @@ pub struct State<'p> {
     pub(super) targets: Vec<Option<Elements>>,
     /// The data that has been deallocated.
     pub(super) freed: Vec<Range<Address>>,
+    /// The elements of the arrays of components that pointers have been aimed at, as in `p => cells%x`.
+    pub(super) aimed_components: FxHashSet<Address>,
     /// Where each local lay in the calls that have returned.
     pub(super) earlier: IdVec<VariableId, Vec<Address>>,
     /// The position among the frames of the call that is running.
@@ -142,6 +145,7 @@ impl<'p> State<'p> {
             meanings: program.variables().map(|_| None),
             targets: vec![None],
             freed: Vec::new(),
+            aimed_components: FxHashSet::default(),
             earlier: program.variables().map(|_| Vec::new()),
             depth: 0,
             at: (main, None),
