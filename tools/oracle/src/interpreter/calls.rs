@@ -39,7 +39,7 @@ impl Machine<'_> {
     }
 
     /// Whether a compiler would pass a copy of some of a variable, and write that back over what another dummy has of it.
-    /// The components of a record have its span, and each of them lies between the others.
+    /// gfortran copies `cells%x` even for an assumed shape. The components of a record are known by having its span.
     fn packs_what_is_passed_twice<'a>(
         &self,
         bindings: impl Iterator<Item = (VariableId, &'a Actual)>,
@@ -54,9 +54,9 @@ impl Machine<'_> {
         places.iter().any(|&(id, actual)| {
             let (dummy, size) = (&program[id], size_of(actual.ty).unwrap_or(1));
             let has_gaps = |it: &(_, _)| matches!(it, (own, Passed::Elements(all)) if *own == id && all.has_gaps(size));
-            dummy.shape == Shape::Explicit
-                && dummy.rank() > 0
-                && (actual.field.is_some() && dummy.field.is_none() || arguments.iter().any(has_gaps))
+            let is_component = actual.field.is_some() && dummy.field.is_none();
+            dummy.rank() > 0
+                && (is_component || dummy.shape == Shape::Explicit && arguments.iter().any(has_gaps))
                 && places.iter().any(|&(other, given)| program[other].span != dummy.span && given.span == actual.span)
         })
     }

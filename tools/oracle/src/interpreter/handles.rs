@@ -136,8 +136,14 @@ impl Machine<'_> {
         self.set_handle(place, elements.map(Elements::Contiguous))
     }
 
-    pub(super) fn deallocate(&mut self, place: &Place) -> Result<()> {
-        self.renew(place, None)
+    pub(super) fn deallocate(&mut self, action: &Action) -> Result<()> {
+        // With nothing to free, a DEALLOCATE stops the program. Only its text tells it from one that is implied.
+        let (program, (procedure, statement)) = (self.program(), self.state.at);
+        let text = statement.map_or("", |it| program.sources().text(program[procedure].statements[it].span));
+        if action.writes.iter().all(|it| self.data(it).is_none()) && text.to_lowercase().contains("deallocate") {
+            self.state.is_portable.set(false);
+        }
+        action.writes.iter().try_for_each(|place| self.renew(place, None))
     }
 
     pub(super) fn allocate(&mut self, action: &Action) -> Result<()> {

@@ -178,8 +178,8 @@ pub struct Outcome {
     pub output: Vec<Scalar>,
     /// Whether every compiler must print the same. It need not if the run relied on a local that keeps its value
     /// without SAVE, changed an argument that is no variable, assigned arrays that overlap under different names, passed
-    /// a variable twice where one dummy is INTENT(OUT) or gets a copy, had an array whose size the IR does not give, or
-    /// used a pointer in a way that gfortran 12 gets wrong.
+    /// a variable twice where one dummy is INTENT(OUT) or gets a copy, had an array whose size the IR does not give,
+    /// deallocated what had no data, or used a pointer in a way that gfortran 12 gets wrong.
     pub is_portable: bool,
 }
 

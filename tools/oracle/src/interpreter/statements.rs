@@ -89,7 +89,7 @@ impl Machine<'_> {
             ActionKind::Output => self.output.extend(values.iter().flat_map(Value::elements).cloned()),
             ActionKind::File(_) if action.writes.is_empty() => {}
             ActionKind::Allocate => self.allocate(action)?,
-            ActionKind::Deallocate => action.writes.iter().try_for_each(|place| self.deallocate(place))?,
+            ActionKind::Deallocate => self.deallocate(action)?,
             ActionKind::Pure(ref name) if name == "initialize" => {
                 action.writes.iter().try_for_each(|place| self.initialize(place))?;
             }
