@@ -90,3 +90,9 @@ fn a_false_real_counter_is_found() {
     assert!(matches!(judge(&subject(&text("d")), &trusting), Judgement::Sound(it) if it.verdicts["parallel"] == 1));
     assert!(matches!(judge(&subject(&text("t")), &trusting), Judgement::Faulty(_)));
 }
+
+#[test]
+fn a_guarded_update_may_reduce_part_of_an_array() {
+    let text = "integer a(20); a = 1; do i = 1, 9; a(10 + i) = i; if (a(2) <= i) a(2) = i; end do; print *, a; end";
+    assert!(matches!(judge(&subject(text), &Setup::default()), Judgement::Sound(it) if it.verdicts["parallel"] == 1));
+}

@@ -1,6 +1,6 @@
 //! Which storage an access would go to if a loop ran as its verdict says.
 
-use doall_ir::{AreaId, Origin, Program, StorageKind, VariableId};
+use doall_ir::{AreaId, Block, BlockId, Origin, Procedure, Program, StatementId, StorageKind, Terminator, VariableId};
 use doall_parallel::{LoopVerdict, Private};
 
 use crate::interpreter::{Machine, Touch};
@@ -54,6 +54,16 @@ pub(super) fn route(
     Ok(route)
 }
 
+/// Whether a statement is one of some assignments, or the test just before one, as in `if (a(1) < x) a(1) = x`.
+fn is_or_guards(procedure: &Procedure, statement: StatementId, assignments: &[StatementId]) -> bool {
+    let has_one = |arm: BlockId| procedure.blocks[arm].statements.iter().any(|it| assignments.contains(it));
+    let guards = |block: &Block| {
+        block.statements.last() == Some(&statement)
+            && matches!(block.terminator, Terminator::Branch { then, otherwise } if has_one(then) || has_one(otherwise))
+    };
+    assignments.contains(&statement) || procedure.blocks.values().iter().any(guards)
+}
+
 /// The route that a verdict lists for an area, and whether it says that callees reach the area.
 fn listed(
     program: &Program,
@@ -70,8 +80,8 @@ fn listed(
         return Some((Route::Private { area, copy_in, copy_out }, in_callees));
     }
     verdict.reductions.iter().enumerate().find_map(|(position, reduction)| {
-        let is_chosen = touch.depth == depth && touch.statement.is_some_and(|it| reduction.only.contains(&it));
-        if reduction.area == area && (reduction.only.is_empty() || is_chosen) {
+        let is_chosen = |it| touch.depth == depth && is_or_guards(&program[verdict.procedure], it, &reduction.only);
+        if reduction.area == area && (reduction.only.is_empty() || touch.statement.is_some_and(is_chosen)) {
             return Some((Route::Reduction(position), reduction.in_callees));
         }
         let is_companion = reduction.companions.iter().any(|&it| program.memory().area_of(it) == area);

@@ -127,6 +127,8 @@ impl Watch {
                 Formula::Repeated(..) if !private.copy_in => {
                     return Err(format!("the steps of {} start from a value that is not copied in", declared.name));
                 }
+                // One thread skips no iteration, and so repeats no step.
+                Formula::Repeated(..) if !self.is_parallel => None,
                 Formula::Repeated(..) if count == 0 => held(self.entry),
                 // The value before has been compared already, so one step from it stands for all.
                 Formula::Repeated(_, step) => address
