@@ -100,6 +100,12 @@ impl Machine<'_> {
             None | Some(Err(Rejection::NoStorage)) => None,
             Some(selection) => Some(Elements::Listed(selection?.addresses.as_slice().into())),
         };
+        // It also gets wrong a section of a pointer at components.
+        let is_component = |it: &Elements| it.address(0, 0).is_some_and(|it| self.state.aimed_components.contains(&it));
+        let cuts_pointer = |it: &Place| self.program()[it.variable].is_pointer && it.subscripts.iter().any(is_cut);
+        if target.is_some_and(cuts_pointer) && elements.as_ref().is_some_and(is_component) {
+            self.state.is_portable.set(false);
+        }
         let field = |place: &Place| &self.program()[place.variable].field;
         if let Some(Elements::Listed(addresses)) = &elements
             && target.is_some_and(|target| field(target).is_some() && field(target) != field(pointer))

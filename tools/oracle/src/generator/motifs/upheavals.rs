@@ -91,14 +91,15 @@ fn of_allocatable(g: &mut Generator, number: usize, entity: &Entity) -> Vec<Node
             vec![statement!("call renew_g({a}, {value})")]
         }
         _ => {
-            let b = twin(g, number);
+            // gfortran 12 refuses to take the bounds of an array of records from MOLD.
+            let (b, model) = (twin(g, number), if entity.ty.is_derived() { "source" } else { "mold" });
             lines(&one_of!(
                 g,
                 "{a} = {b}",
                 "deallocate({a})\n{a} = {b}",
                 "deallocate({a})\nallocate({a}, source={b})",
                 "call move_alloc({b}, {a})\n{b} = {a}",
-                "call move_alloc({a}, {b})\nallocate({a}, mold={b})\n{a} = {value}",
+                "call move_alloc({a}, {b})\nallocate({a}, {model}={b})\n{a} = {value}",
             ))
         }
     }
