@@ -93,6 +93,8 @@ impl Machine<'_> {
             ActionKind::Pure(ref name) if name == "initialize" => {
                 action.writes.iter().try_for_each(|place| self.initialize(place))?;
             }
+            // The copy of an argument that a compiler may make is only a read.
+            ActionKind::Pure(_) if action.writes.is_empty() && action.may_write.is_empty() => {}
             ActionKind::Pure(_) => {
                 return Err(Rejection::Unsupported("operations that the IR knows only by their effects"));
             }
