@@ -31,6 +31,13 @@ pub(crate) fn places<'a>(statement: &'a Statement, mut visit: impl FnMut(&'a Pla
     }
 }
 
+/// Whether a statement names a variable that `is_sought` accepts.
+pub(crate) fn names_any(statement: &Statement, is_sought: impl Fn(VariableId) -> bool) -> bool {
+    let mut is_named = false;
+    places(statement, |place| is_named |= is_sought(place.variable));
+    is_named
+}
+
 /// The words of some text in lower case, each with its first byte.
 pub(crate) fn words(text: &str) -> impl Iterator<Item = (usize, String)> {
     let words = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');

@@ -16,7 +16,7 @@ use super::slots::check_renaming;
 use super::subject::Subject;
 use super::threadprivate::Threadprivate;
 use super::{Refusals, note};
-use crate::scope::{Scope, deferred_shape, object_of, places, unit_of};
+use crate::scope::{Scope, deferred_shape, names_any, object_of, unit_of};
 use crate::{Attempt, Editor, Line, refuse, refuse_if};
 
 /// The most that one loop's copies, or one procedure's locals, may take of a thread's stack. That is commonly 2 to 8 MB.
@@ -66,11 +66,7 @@ fn locals(loaded: &Loaded, procedure: ProcedureId) -> Vec<(u64, VariableId)> {
 fn is_renewed(loaded: &Loaded, procedure: ProcedureId, variable: VariableId) -> bool {
     let (program, unit, outline) = (&loaded.program, unit_of(loaded, procedure), &loaded.outline);
     let is_written = |span| unit.statements.iter().any(|it| it.span.to(it.last).contains(span));
-    let names_it = |statement: &&doall_ir::Statement| {
-        let mut is_named = false;
-        places(statement, |place| is_named |= outline.object_of(place.variable) == outline.object_of(variable));
-        is_named
-    };
+    let names_it = |statement: &&_| names_any(statement, |it| outline.object_of(it) == outline.object_of(variable));
     object_of(loaded, variable).is_record
         && program[procedure].statements.values().iter().filter(names_it).any(|it| !is_written(it.span))
 }

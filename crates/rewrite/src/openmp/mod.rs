@@ -13,6 +13,7 @@ mod formulas;
 mod frames;
 mod header;
 mod held;
+mod missing;
 mod neighbours;
 mod pipeline;
 mod purity;

@@ -7,7 +7,7 @@ use doall_parallel::{Reducer, Reduction};
 
 use super::copies::{HeapCopy, Start};
 use super::region::Region;
-use crate::scope::{deferred_shape, places};
+use crate::scope::{deferred_shape, names_any, places};
 use crate::{Attempt, Line, refuse, refuse_if};
 
 /// What a thread's copy starts with. Where merging a value twice does no harm, that is the original.
@@ -60,7 +60,7 @@ impl Region<'_, '_> {
             return Ok(());
         }
         if is_boundless || self.scope.name(variable).is_err() {
-            let updates = subject.body.iter().copied().filter(|it| mentions(it, variable));
+            let updates = subject.body.iter().copied().filter(|it| names_any(it, |named| named == variable));
             return self.lock(variable, updates.filter(|it| !matches!(it.kind, StatementKind::Evaluate(_))).collect());
         }
         self.check_copy(variable)?;
@@ -208,10 +208,4 @@ impl Region<'_, '_> {
             .starts_with('(');
         is_alone && is_number && is_scalar && is_bare && uses == 2 && operands[0].as_place() == Some(target)
     }
-}
-
-fn mentions(statement: &Statement, variable: VariableId) -> bool {
-    let mut is_named = false;
-    places(statement, |place| is_named |= place.variable == variable);
-    is_named
 }

@@ -117,7 +117,8 @@ impl Item {
             let scratch = subject.plan.verdict.private.iter().find(|it| it.area == area && !it.copy_out);
             refuse_if(scratch.is_none() && subject.plan.modified.contains(area), conflict)?;
             let declared = &program[program[area].variables[0]];
-            let is_bare = declared.shape != doall_ir::Shape::Deferred && declared.origin != Origin::Descriptor;
+            // A thread's copy of an allocatable gets its storage only from COPYIN.
+            let is_bare = !declared.is_allocatable && declared.origin != Origin::Descriptor;
             if scratch.is_some_and(|it| !it.copy_in) && is_bare {
                 continue;
             }
