@@ -161,6 +161,7 @@ impl<'a> Lowerer<'a> {
     fn run(mut self, parsed: &'a Parsed) -> Output {
         // Text that could not be read may call any procedure.
         self.links.has_lost_calls = parsed.diagnostics.iter().any(|it| it.severity == Severity::Error);
+        self.reserve();
         self.declare_program(&parsed.files);
         self.collapse_large_types();
         for scope in self.scopes.ids() {
@@ -173,6 +174,16 @@ impl<'a> Lowerer<'a> {
         self.link();
         self.output.outline = self.outline();
         self.output
+    }
+
+    /// Makes room for the names of a typical program of this size. The other threads wait while a table is moved, and
+    /// room that is never used takes no memory.
+    fn reserve(&mut self) {
+        let names = self.sources.values().iter().map(|file| file.text().len() / 128).sum::<usize>().min(1 << 19);
+        self.entities = Vec::with_capacity(names).into();
+        self.nodes = Vec::with_capacity(names).into();
+        self.output.draft.variables = Vec::with_capacity(names).into();
+        self.links.pending.reserve(names);
     }
 
     /// Runs `work` with names looked up in another scope, and in another mode.

@@ -55,7 +55,7 @@ impl Lowerer<'_> {
         let mut bound = BoundCall {
             guard: Effects::new(ActionKind::Absent(name.clone())),
             name,
-            written: Vec::new(),
+            written: Vec::with_capacity(call.arguments.len()),
             targets: Vec::new(),
             copies: Vec::new(),
         };

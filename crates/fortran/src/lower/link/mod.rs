@@ -125,9 +125,9 @@ impl Lowerer<'_> {
 
         let mut expansions = self.bodies.map(|_| Expansions::default());
         // These list the variables that exist, so they come after all that can make one.
-        let (last, first): (Vec<_>, Vec<_>) =
-            pending.into_iter().partition(|(.., item)| matches!(item, Pending::Anything(_) | Pending::Remember { .. }));
-        for (procedure, statement, item) in first.into_iter().chain(last) {
+        let is_last = |(.., item): &mut (_, _, _)| matches!(item, Pending::Anything(_) | Pending::Remember { .. });
+        let last: Vec<_> = pending.extract_if(.., is_last).collect();
+        for (procedure, statement, item) in pending.into_iter().chain(last) {
             let span = self.output.draft.procedures[procedure].statements[statement].span;
             expansions[procedure].insert(statement, self.expand(procedure, item, span));
         }

@@ -61,12 +61,14 @@ impl Argument {
 
 impl<'a> Lowerer<'a> {
     pub(in crate::lower) fn arguments(&mut self, arguments: &'a [ast::Argument], span: Span) -> Lowered<Vec<Argument>> {
-        let argument = |ast::Argument { keyword, value }: &'a _| match value {
+        let mut argument = |ast::Argument { keyword, value }: &'a _| match value {
             ArgumentValue::Expr(value) => Ok(Argument { keyword: keyword.clone(), value: Some(self.operand(value)?) }),
             ArgumentValue::Label(_) => Ok(Argument { keyword: None, value: None }),
             ArgumentValue::Range(_) | ArgumentValue::Star => error(span, "this is not an array, so it takes no range"),
         };
-        arguments.iter().map(argument).collect()
+        let mut all = Vec::with_capacity(arguments.len());
+        arguments.iter().try_for_each(|it| argument(it).map(|it| all.push(it)))?;
+        Ok(all)
     }
 
     /// What follows a name that may be an array as well as a procedure.
