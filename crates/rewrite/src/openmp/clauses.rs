@@ -9,6 +9,8 @@ pub(super) struct Clauses {
     pub private: IndexSet<String>,
     pub firstprivate: IndexSet<String>,
     pub lastprivate: IndexSet<String>,
+    /// What must stay shared, although OpenMP would make it private.
+    pub shared: IndexSet<String>,
     /// The variables of each operator.
     pub reductions: BTreeMap<&'static str, IndexSet<String>>,
     pub copyin: IndexSet<String>,
@@ -57,6 +59,6 @@ impl Clauses {
     /// The names whose originals DO needs. PARALLEL must call them shared, or else the index of an inner loop would be
     /// private to the team.
     pub(super) fn copied(&self) -> impl Iterator<Item = String> {
-        self.lastprivate.union(&self.firstprivate).cloned()
+        self.lastprivate.union(&self.firstprivate).chain(&self.shared).cloned()
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use doall_fortran::outline::Meaning;
-use doall_ir::{Origin, Place, Shape, Span, Type, VariableId};
+use doall_ir::{Loop, LoopKind, Origin, Place, Shape, Span, Type, VariableId};
 use doall_parallel::Private;
 use doall_parallel::choice::Reach;
 
@@ -63,6 +63,26 @@ impl Region<'_, '_> {
         if private.copy_out {
             let flag = self.last_flag()?;
             self.inner.close(format!("if ({flag}) {original} = {name}"));
+        }
+        Ok(())
+    }
+
+    /// OpenMP makes the index of an inner DO private. One that needs no copies, since at most one iteration runs its
+    /// loop, may hold a value from before the team or for after it.
+    pub(super) fn share_inner_indices(&mut self) -> Attempt {
+        let (subject, procedure) = (self.subject, &self.subject.program[self.subject.procedure]);
+        let is_inside =
+            |it: &&Loop| it.kind == LoopKind::Do && procedure.nest(it.parent).any(|id| id == subject.plan.verdict.id);
+        for index in procedure.loops.values().iter().filter(is_inside).filter_map(|it| Some(it.counter.as_ref()?.index))
+        {
+            let (declared, area) = (&subject.program[index], subject.area_of(index));
+            let is_own = declared.construct.is_some_and(|it| it.start >= subject.span().start);
+            let is_copied = subject.privates().any(|it| it.area == area) || self.storage.threadprivate.contains(area);
+            if declared.origin == Origin::Declared && !is_own && !is_copied {
+                let name = self.scope.name(index)?;
+                refuse_if(self.renamed.contains(index), || format!("the index {name} cannot be shared"))?;
+                self.clauses.shared.insert(name);
+            }
         }
         Ok(())
     }

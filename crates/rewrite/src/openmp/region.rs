@@ -139,6 +139,7 @@ impl<'a, 's> Region<'a, 's> {
         verdict.inductions.iter().try_for_each(|induction| self.induce(induction))?;
         self.copy_constants();
         self.keep_index()?;
+        self.share_inner_indices()?;
         self.share_allocatable_scalars()?;
         match verdict.pipelined {
             Some(inner) => self.pipeline(inner),
@@ -229,12 +230,13 @@ impl<'a, 's> Region<'a, 's> {
         let (subject, mentions) = (self.subject, self.prepare_block()?);
         let (team, work) = (self.clauses.of_team(), self.clauses.of_loop());
         let (mut opening, mut closing) = (Vec::new(), self.unfolded.1);
+        let shared = clause("shared(", &self.clauses.shared);
         if self.inner.is_empty() {
-            opening.push(Line::Directive(format!("parallel do{work}{team}")));
+            opening.push(Line::Directive(format!("parallel do{work}{shared}{team}")));
         } else {
             let (before, after) = self.inner.into_lines();
             if subject.plan.verdict.pipelined.is_some() {
-                opening.push(Line::Directive(format!("parallel{}{team}", self.clauses.of_data())));
+                opening.push(Line::Directive(format!("parallel{}{shared}{team}", self.clauses.of_data())));
                 opening.extend(before);
             } else {
                 let shared = clause("shared(", &self.clauses.copied().collect());
