@@ -14,6 +14,11 @@ program dummies_of_doubtful_size
   print *, small, after
   call too_long(small, after, 10 - command_argument_count())
   print *, small, after
+  do i = 0, 1
+    call far_off(small, 3*i, 90000000*(1 - i) + 2)
+    print *, i
+  end do
+  print *, small
 end program
 
 subroutine through_one(counts, keys)
@@ -47,5 +52,13 @@ subroutine too_long(work, other, m)
       work(j) = i + j
     end do
     other(i) = -work(m)
+  end do
+end subroutine
+
+subroutine far_off(work, n, k)
+  integer :: work(*), n, k, i
+!? parallel
+  do i = 1, n
+    work(k) = i
   end do
 end subroutine

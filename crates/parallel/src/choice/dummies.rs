@@ -2,11 +2,11 @@
 
 use doall_constraints::{Builder, poly_of};
 use doall_ir::{Actual, Dimension, IdSet, Operator, Origin, Place, Program, Variable, VariableId};
-use doall_sets::Polyhedron;
-use doall_symbolic::Atom;
+use doall_sets::{Linear, Polyhedron, Relation, Set};
+use doall_symbolic::{Atom, Poly};
 
 use super::Reach;
-use crate::formula::Formulas;
+use crate::formula::{Formulas, may_trap};
 use crate::iterations::Iterations;
 use crate::presence::{is_readable, may_be_unallocated};
 use crate::tester::Tester;
@@ -29,6 +29,7 @@ pub(super) fn reach(
     let is_short = has_false_bound(declared) || given.iter().any(|it| it.is_none_or(|it| it > size));
     let is_long = meets_original && given.iter().flatten().any(|&it| it < size);
     let (mut greatest, mut is_within, mut is_exact) = (Some(Vec::new()), last.upper.is_some(), true);
+    let mut first_bounds = None;
     for clone in tester.clones(verdict.procedure, verdict.id) {
         let Some(sections) = clone.sections(area) else { continue };
         let (touched, dimension) = (sections.write.union(&sections.read), declared.rank() - 1);
@@ -38,8 +39,11 @@ pub(super) fn reach(
             beyond.is_some_and(|it| !clone.may_exist(&touched.set().intersect(&it.piece(declared.rank()).into())));
         let swept = clone.sweep.may(&touched);
         is_exact &= swept.is_exact();
-        let bounds = swept.set().pieces().iter().map(|piece| upper_bound(&clone, piece, dimension));
-        greatest = greatest.zip(bounds.collect::<Option<Vec<_>>>()).map(|(all, more)| [all, more].concat());
+        let bounds = swept.set().pieces().iter().map(|piece| upper_bound(&clone, piece, dimension, meets_original));
+        let bounds = bounds.collect::<Option<Vec<_>>>();
+        // One clone's constants say nothing of the actuals in another.
+        is_exact &= !meets_original || *first_bounds.get_or_insert_with(|| bounds.clone()) == bounds;
+        greatest = greatest.zip(bounds).map(|(all, more)| [all, more].concat());
     }
     let mut distinct = Vec::new();
     greatest.into_iter().flatten().for_each(|it| distinct.extend(Some(it).filter(|it| !distinct.contains(it))));
@@ -105,23 +109,47 @@ fn origins(program: &Program, dummy: VariableId, is_passed_on: impl Fn(&Place) -
     origins
 }
 
-/// A bound on one subscript of the elements in a piece, from the variables where the loop is entered.
-fn upper_bound(clone: &Iterations<'_>, piece: &Polyhedron<Atom>, dimension: usize) -> Option<Formula> {
+/// A subscript below those of any array.
+const NOTHING: i64 = -2_000_000_000;
+
+/// A bound on one subscript of the elements in a piece, from the variables where the loop is entered. If the piece turns
+/// out to be empty, as when the loop has no iteration, only a `tight` bound is sure to lie within the array.
+fn upper_bound(clone: &Iterations<'_>, piece: &Polyhedron<Atom>, dimension: usize, tight: bool) -> Option<Formula> {
     let (program, procedure) = (clone.cx.program, clone.cx.procedure);
     let is_at_hand = |&it: &VariableId| is_readable(program, &procedure.loops[clone.id], it);
     let inverse = clone.entry.inverse(procedure.variables.iter().copied().filter(is_at_hand));
     let formulas = Formulas { program, procedure: clone.cx.id, id: clone.id, unknowns: &[] };
+    let may_be_absent = |atom: &Atom| {
+        formulas.variable(atom).is_some_and(|it| may_be_unallocated(program, &procedure.loops[clone.id], it))
+    };
+    let value = |form: &Linear<Atom>| inverse.rewrite(&poly_of(form)?).filter(|it| !it.any(&mut { may_be_absent }));
     let formula = |bound: &doall_sets::Bound<Atom>| {
-        let may_be_absent = |atom: &Atom| {
-            formulas.variable(atom).is_some_and(|it| may_be_unallocated(program, &procedure.loops[clone.id], it))
-        };
-        let value = inverse.rewrite(&poly_of(&bound.numerator)?).filter(|it| !it.any(&mut { may_be_absent }))?;
-        let numerator = formulas.integer(&value)?;
+        let numerator = formulas.integer(&value(&bound.numerator)?)?;
         Some(match bound.divisor {
             1 => numerator,
             divisor => Formula::binary(Operator::Divide, numerator, Formula::Integer(divisor)),
         })
     };
-    let bounds = doall_sets::Set::from(piece.clone()).bounds(dimension).upper;
-    bounds.iter().filter_map(formula).reduce(|a, b| Formula::binary(Operator::Min, a, b))
+    let elements = Set::from(piece.clone());
+    let bounds = elements.bounds(dimension).upper;
+    let bound = bounds.iter().filter_map(formula).reduce(|a, b| Formula::binary(Operator::Min, a, b))?;
+    if !tight {
+        return Some(bound);
+    }
+    let domain = elements.domain();
+    let [only] = domain.pieces() else { return None };
+    let mut conditions = Vec::new();
+    for constraint in only.constraints() {
+        let (form, zero) = (value(constraint.linear()).filter(|it| !may_trap(it))?, Poly::from(0));
+        match constraint.relation() {
+            Relation::NonNegative => {}
+            Relation::Zero => conditions.push(formulas.logical(&zero.at_least(&form)?)?),
+            Relation::Divisible(_) => return None,
+        }
+        conditions.push(formulas.logical(&form.at_least(&zero)?)?);
+    }
+    Some(match conditions.into_iter().reduce(|a, b| Formula::binary(Operator::And, a, b)) {
+        Some(has_elements) => Formula::Select(Box::new([has_elements, bound, Formula::Integer(NOTHING)])),
+        None => bound,
+    })
 }
