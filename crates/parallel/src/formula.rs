@@ -52,8 +52,8 @@ impl Formula {
         })
     }
 
-    /// The formula in Fortran's notation. `leaf` writes the count, an address, a repetition, a variable and the name of an element's
-    /// array, each so that it needs no parentheses.
+    /// The formula in Fortran's notation. `leaf` writes the count, an address, a repetition, a variable and the name
+    /// of an element's array, each so that it needs no parentheses.
     pub fn write(&self, leaf: &mut impl FnMut(&Formula) -> String) -> String {
         let mut list = |operands: &[Formula]| operands.iter().map(|it| it.write(leaf)).collect::<Vec<_>>().join(", ");
         match self {

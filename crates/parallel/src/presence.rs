@@ -1,5 +1,5 @@
-//! What code before a loop, such as a run-time test, may read. It runs whatever the loop does, so it must not touch an element or an
-//! allocatable that only the loop's own conditions keep the program from using.
+//! What code before a loop, such as a run-time test, may read. It runs whatever the loop does, so it must not touch
+//! an element or an allocatable that only the loop's own conditions keep the program from using.
 
 use doall_constraints::Atoms;
 use doall_framework::Point;

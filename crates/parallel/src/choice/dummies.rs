@@ -57,7 +57,7 @@ pub(super) fn reach(
 /// The sizes of the storage that calls give to a dummy, where these are known.
 fn given_sizes(program: &Program, dummy: VariableId) -> Vec<Option<u64>> {
     let is_passed_on = |place: &Place| {
-        let frame = program[program[place.variable].storage].frame();
+        let frame = program.frame_of(program.memory().area_of(place.variable));
         place.is_whole() && program[place.variable].is_open && frame.is_some_and(|it| !program.call_graph().is_open(it))
     };
     let size = |actual: &Actual| match actual {
@@ -92,7 +92,7 @@ pub(super) fn may_be_constant(program: &Program, dummy: VariableId) -> bool {
 fn origins(program: &Program, dummy: VariableId, is_passed_on: impl Fn(&Place) -> bool) -> Vec<&Actual> {
     let (mut origins, mut seen, mut pending) = (Vec::new(), IdSet::from_iter([dummy]), vec![dummy]);
     while let Some(dummy) = pending.pop() {
-        let owner = program[program[dummy].storage].frame();
+        let owner = program.frame_of(program.memory().area_of(dummy));
         let calls = owner.into_iter().flat_map(|owner| program.call_graph().calls_to(owner));
         let bindings = calls
             .filter_map(|site| Some((program[site.caller].call_in(site.block)?.1, site.target)))

@@ -48,11 +48,11 @@ impl Region<'_, '_> {
         let Some(variable) = self.sole_variable(private.area) else { return Ok(()) };
         let start = if private.copy_in { Start::Original } else { Start::Undefined };
         if self.takes_clause(variable)? || self.takes_clause_whole(variable) {
-            let is_part = object_of(self.scope.loaded, variable).is_record
+            let is_of_record = object_of(self.scope.loaded, variable).is_record
                 || self.scope.program[variable].origin != Origin::Declared;
             let name = self.scope.object_name(variable)?.to_owned();
             // Without FIRSTPRIVATE, a loop with no iteration may copy garbage back.
-            match private.copy_in || private.copy_out || is_part {
+            match private.copy_in || private.copy_out || is_of_record {
                 true => self.clauses.firstprivate.insert(name.clone()),
                 false => self.clauses.private.insert(name.clone()),
             };
